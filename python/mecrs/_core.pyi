@@ -1,0 +1,204 @@
+"""The Rust core. Vertices are numbered from 0; labels and argument checks belong to Python.
+
+Long calls release the GIL, and raise KeyboardInterrupt promptly on Ctrl-C.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Shape (edges, 2).
+_Edges: TypeAlias = NDArray[np.uint32]
+# Kind ("InsertU" and so on) and vertices: (x, y) or (x, z, y).
+_Operator: TypeAlias = tuple[str, Sequence[int]]
+# A chain between two pieces: the edges of a member DAG, STATE_COUNTERS and STATE_REALS.
+_State: TypeAlias = tuple[_Edges, NDArray[np.uint64], NDArray[np.float64]]
+
+__version__: str
+MAX_VERTICES: int
+MAX_EDGES: int
+# The most vertices for an exact count of operators, which takes p² / 8 bytes.
+MAX_COUNTED_VERTICES: int
+# The most vertices for exactly uniform DAGs.
+MAX_EXACT_VERTICES: int
+STATISTICS: list[str]
+STATE_COUNTERS: list[str]
+STATE_REALS: list[str]
+
+class Defect(Exception):
+    """An invalid graph. `args` is (kind, template, vertices), with one {} for each vertex.
+
+    Kinds: size, vertex, loop, conflict, cycle, chordless_cycle, arrow_into_line, unprotected,
+    no_extension.
+    """
+
+def index_pairs(
+    pairs: Iterable[Any], n_vertices: int, positions: dict[Any, int] | None
+) -> _Edges:
+    """Pairs of labels as numbers. With no `positions`, the labels are 0 to n_vertices - 1.
+
+    Raises InvalidGraphError naming an item that is no pair, or an unknown vertex.
+    """
+
+@final
+class Space:
+    """Raises InvalidSpaceError, with the reason, if the space is empty."""
+
+    def __new__(
+        cls,
+        n_vertices: int,
+        max_edges: int | None,
+        min_edges: int,
+        max_degree: int | None,
+        connected: bool,
+    ) -> Space: ...
+    @property
+    def edge_range(self) -> tuple[int, int]:
+        """The fewest and the most edges of a member."""
+    @property
+    def typical_edges(self) -> int: ...
+    @property
+    def has_walls(self) -> bool:
+        """Whether a floor on the edges or connectedness excludes any class."""
+    def violation(self, graph: Cpdag) -> str | None:
+        """Why the graph is outside the space, as in "it has 7 edges, above max_edges=5"."""
+
+@final
+class Dag:
+    def __new__(cls, n_vertices: int, edges: _Edges) -> Dag: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+    @property
+    def n_vertices(self) -> int: ...
+    @property
+    def n_edges(self) -> int: ...
+    def edges(self) -> _Edges: ...
+    def v_structures(self) -> NDArray[np.uint32]: ...
+    def permuted(self, order: Sequence[int]) -> Dag:
+        """The graph with order[i] renamed to i."""
+    def to_cpdag(self) -> Cpdag: ...
+
+@final
+class Cpdag:
+    def __new__(cls, n_vertices: int, directed: _Edges, undirected: _Edges) -> Cpdag: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+    @staticmethod
+    def from_pdag(n_vertices: int, directed: _Edges, undirected: _Edges) -> Cpdag: ...
+    @property
+    def n_vertices(self) -> int: ...
+    @property
+    def n_edges(self) -> int: ...
+    def directed_edges(self) -> _Edges: ...
+    def undirected_edges(self) -> _Edges: ...
+    def v_structures(self) -> NDArray[np.uint32]:
+        """Rows (x, z, y) with x < y."""
+    def chain_components(self) -> list[list[int]]: ...
+    def permuted(self, order: Sequence[int]) -> Cpdag: ...
+    def to_dag(self) -> Dag: ...
+    def class_size(self) -> int: ...
+    def members(self) -> Members: ...
+    def statistics(self, names: Sequence[str]) -> list[float]: ...
+    def operators(self, space: Space | None) -> list[_Operator]:
+        """Those that stay in the space, sorted, with x < y wherever the two can swap."""
+    def count_operators(self, space: Space | None) -> int: ...
+    def apply(self, kind: str, vertices: Sequence[int]) -> Cpdag:
+        """Raises InvalidOperatorError with a reason that speaks of x, y and z."""
+
+@final
+class Members:
+    """The DAGs of a class, numbered from 0."""
+
+    @property
+    def count(self) -> int: ...
+    def get(self, number: int) -> Dag: ...
+    def random(self, seed: bytes) -> Dag: ...
+
+@final
+class Chain:
+    """The jump chain, on a space without walls. It makes no warm-up."""
+
+    def __new__(cls, space: Space, init: Cpdag | None, seed: bytes) -> Chain: ...
+    def graph(self) -> Cpdag: ...
+    def step(self) -> _Operator:
+        """Raises InvalidOperatorError where there is no operator, as does `advance`."""
+    def advance(self, steps: int) -> None: ...
+
+@final
+class Stop:
+    """A flag that ends `run_piece` early, from another thread."""
+
+    def __new__(cls) -> Stop: ...
+    def set(self) -> None: ...
+
+@final
+class Piece:
+    @property
+    def state(self) -> _State: ...
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """Shape (draws, statistics)."""
+    @property
+    def operator_counts(self) -> NDArray[np.float64]:
+        """M or its estimate at each draw of the paper's methods (0 in a space of one graph)."""
+    @property
+    def steps(self) -> NDArray[np.uint64]:
+        """The chain's jumps since warm-up, at each draw."""
+    @property
+    def graphs(self) -> list[Cpdag]: ...
+
+def run_piece(
+    *,
+    space: Space,
+    method: str,
+    alpha: float,
+    thin: int,
+    warmup: int,
+    statistics: Sequence[str],
+    keep_graphs: bool,
+    seed: bytes,
+    init: Cpdag | None,
+    state: _State | None,
+    max_draws: int,
+    seconds: float,
+    stop: Stop,
+) -> Piece | None:
+    """Runs one chain from `state`, or else from its start, without the GIL.
+
+    It returns after `max_draws` draws, soon after `stop` is set, or after `seconds` (but at least
+    30 times what it took to set up). None means that it was stopped while setting up. Where pieces
+    end changes no draw. It does not watch for Ctrl-C, so call it off the main thread.
+    """
+
+def check_state(space: Space, method: str, state: _State) -> None:
+    """Raises InvalidFileError unless a chain can go on from `state`."""
+
+def independent_cost(space: Space, patience: float) -> float:
+    """Rough seconds a draw of the independent method, from a fixed-seed pilot and a cost model.
+
+    The same on every machine. Infinite if a pilot of about `patience` seconds finds too little.
+    """
+
+def random_dags(n_vertices: int, count: int, n_edges: int | None, seed: bytes) -> list[Dag]: ...
+def estimate_count(space: Space, effort: float, seed: bytes) -> tuple[float, float, float, str]:
+    """log10 of the number of classes, its standard error, its degrees of freedom, the method."""
+
+@final
+class Enumeration:
+    """Every class of a space. Raises TooLargeError at once, with the limit."""
+
+    def __new__(cls, space: Space) -> Enumeration: ...
+    def next_batch(self) -> list[Cpdag]:
+        """Empty at the end."""
+
+def verify(
+    space: Space, operators: Callable[[Cpdag], Iterable[_Operator]] | None
+) -> tuple[int, int, list[tuple[str, str, Cpdag, list[_Operator], Cpdag | None]]]:
+    """The numbers of classes and operators, and one counterexample for each property that fails.
+
+    Judges the fast operators, or those that `operators` lists. A counterexample is (property,
+    explanation, graph, operators, another graph); the properties are valid, distinguishable,
+    reversible, irreducible and matches_definitions. Raises TooLargeError at once, with the limit.
+    """

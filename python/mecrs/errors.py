@@ -1,0 +1,41 @@
+"""The errors and warnings of mecrs."""
+
+
+class MecrsError(Exception):
+    """The base of every error that mecrs raises for bad input."""
+
+
+class InvalidGraphError(MecrsError, ValueError):
+    """A graph is not what it was given as, or cannot be read or written."""
+
+
+class InvalidSpaceError(MecrsError, ValueError):
+    """A space is empty or malformed, or does not suit the request."""
+
+
+class InvalidOperatorError(MecrsError, ValueError):
+    """An operator is malformed, or is not one of the graph's operators."""
+
+
+class InvalidArgumentError(MecrsError, ValueError):
+    """An argument has a value that the call cannot use."""
+
+
+class InvalidFileError(MecrsError, ValueError):
+    """A trace file is damaged, foreign, newer than this release, or from another run."""
+
+
+class TooLargeError(InvalidSpaceError):
+    """A request needs more memory than there is, or passes a stated limit."""
+
+
+class ClassSizeOverflowError(MecrsError, OverflowError):
+    """A class size is beyond the range of a float."""
+
+
+class MissingDependencyError(MecrsError, ImportError):
+    """An optional library is not installed."""
+
+
+class ConvergenceWarning(UserWarning):
+    """An estimate cannot be trusted. The message says what to change."""
