@@ -1,0 +1,95 @@
+"""A drawing of a small graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..diagnostics import Floats
+from ..errors import InvalidArgumentError, TooLargeError
+from ..graphs import CPDAG, DAG
+from .canvas import axes_or_new, literal, require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_VERTICES = 200
+MAX_EDGES = 2000
+
+
+def cpdag(
+    graph: CPDAG | DAG,
+    *,
+    positions: Mapping[Any, Sequence[float]] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draws directed edges as black arrows and undirected ones as blue lines.
+
+    `positions` maps each vertex to (x, y). By default the vertices lie on a circle, where no edge
+    can pass through a vertex.
+    """
+    require("graph", graph, CPDAG, DAG)
+    if graph.n_vertices > MAX_VERTICES or graph.n_edges > MAX_EDGES:
+        raise TooLargeError(
+            f"a drawing takes at most {MAX_VERTICES} vertices and {MAX_EDGES:,} edges, not "
+            f"{graph.n_vertices:,} and {graph.n_edges:,}; write a .dot file for Graphviz instead"
+        )
+    points = _on_circle(graph) if positions is None else _placed(graph, positions)
+    ax = axes_or_new(ax)
+    size = float(np.clip(250 / max(graph.n_vertices, 1), 3, 10))
+    nodes = []
+    for vertex, (x, y) in zip(graph.vertices, points, strict=True):
+        shape = "circle" if len(str(vertex)) <= 2 else "round"
+        box = {"boxstyle": f"{shape},pad=0.35", "facecolor": "white", "edgecolor": "0.3"}
+        nodes.append(ax.text(x, y, literal(vertex), ha="center", va="center", size=size, bbox=box))
+    directed, undirected = graph._index_edges()
+    for edges, style, colour in ((directed, "-|>", "black"), (undirected, "-", "C0")):
+        for tail, head in edges:
+            ax.annotate(
+                "",
+                tuple(points[head]),
+                tuple(points[tail]),
+                zorder=4,
+                arrowprops={
+                    "arrowstyle": style,
+                    "color": colour,
+                    "mutation_scale": 1.3 * size,
+                    "patchA": nodes[tail].get_bbox_patch(),
+                    "patchB": nodes[head].get_bbox_patch(),
+                },
+            )
+    ax.update_datalim(points)
+    ax.margins(0.12)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    return ax
+
+
+def _on_circle(graph: CPDAG | DAG) -> Floats:
+    """Depth-first order puts most neighbours side by side, and so spares crossings."""
+    adjacent: list[list[int]] = [[] for _ in range(graph.n_vertices)]
+    for x, y in np.concatenate(graph._index_edges()).tolist():
+        adjacent[x].append(y)
+        adjacent[y].append(x)
+    place: dict[int, int] = {}
+    stack = list(reversed(range(graph.n_vertices)))
+    while stack:
+        if (vertex := stack.pop()) not in place:
+            place[vertex] = len(place)
+            stack += sorted(adjacent[vertex], reverse=True)
+    angles = np.array([2 * np.pi * place[v] / len(place) for v in range(len(place))])
+    return np.column_stack([np.sin(angles), np.cos(angles)])
+
+
+def _placed(graph: CPDAG | DAG, positions: Mapping[Any, Sequence[float]]) -> Floats:
+    points = np.empty((graph.n_vertices, 2))
+    for row, vertex in zip(points, graph.vertices, strict=True):
+        try:
+            row[0], row[1] = positions[vertex]
+        except (LookupError, TypeError, ValueError):
+            row[:] = np.nan
+        if not np.isfinite(row).all():
+            raise InvalidArgumentError(f"positions has no finite (x, y) for the vertex {vertex!r}")
+    return points
