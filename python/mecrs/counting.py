@@ -1,0 +1,39 @@
+"""How many classes a space holds."""
+
+import math
+import numbers
+
+from . import _core
+from ._checks import Seed, resolve_seed, stream
+from .chain import require_chain_memory
+from .errors import InvalidArgumentError
+from .estimates import Estimate
+from .space import Space, checked_space
+
+MAX_EFFORT = 10**6
+
+
+def estimate_count(space: Space, *, seed: Seed = None, effort: float = 1.0) -> Estimate:
+    """An estimate of the base-10 logarithm of the number of classes in `space`.
+
+    It weighs exactly drawn DAGs where that works, and else multiplies ratios of counts from a
+    ladder of chains. A connected space that the first way cannot reach raises InvalidSpaceError.
+    Four times the `effort` takes about four times as long, and halves the standard error.
+    The estimate's `ess` and `rhat` do not apply, and are NaN.
+    """
+    return count_with_method(space, seed, effort)[0]
+
+
+def count_with_method(space: Space, seed: Seed, effort: float) -> tuple[Estimate, str]:
+    """The result of `estimate_count`, and the name of the method that gave it."""
+    core_space = checked_space(space)._core
+    is_number = isinstance(effort, numbers.Real) and not isinstance(effort, bool)
+    if not (is_number and 0 < effort <= MAX_EFFORT):
+        raise InvalidArgumentError(
+            f"effort must be a number above 0 and at most {MAX_EFFORT:,}, not {effort!r}"
+        )
+    require_chain_memory(space)
+    value, stderr, freedom, method = _core.estimate_count(
+        core_space, float(effort), stream(resolve_seed(seed))
+    )
+    return Estimate(value, stderr, math.nan, math.nan, degrees_of_freedom=freedom), method
