@@ -1,1 +1,38 @@
+//! `mecrs._core`: converts values, releases the GIL and maps errors. `_core.pyi` documents it.
 
+mod calls;
+mod convert;
+mod exact;
+mod graphs;
+mod sampling;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use mecrs_core::{State, Statistic};
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::calls::Defect;
+    #[pymodule_export]
+    use crate::convert::index_pairs;
+    #[pymodule_export]
+    use crate::exact::{Enumeration, estimate_count, independent_cost, random_dags, verify};
+    #[pymodule_export]
+    use crate::graphs::{Cpdag, Dag, Members, Space};
+    #[pymodule_export]
+    use crate::sampling::{Chain, Piece, Stop, check_state, run_piece};
+
+    #[pymodule_init]
+    fn constants(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("MAX_VERTICES", mecrs_core::MAX_VERTICES)?;
+        module.add("MAX_EDGES", mecrs_core::MAX_EDGES)?;
+        module.add("MAX_COUNTED_VERTICES", mecrs_core::MAX_COUNTED_VERTICES)?;
+        module.add("MAX_EXACT_VERTICES", mecrs_core::MAX_EXACT_VERTICES)?;
+        module.add("STATISTICS", Statistic::NAMED.map(|(name, _)| name))?;
+        module.add("STATE_COUNTERS", State::COUNTERS)?;
+        module.add("STATE_REALS", State::REALS)
+    }
+}

@@ -19,6 +19,9 @@ pub enum Error {
     /// The space is empty, or does not suit the request.
     #[error("{0}")]
     Space(String),
+    /// The request passes a stated limit.
+    #[error("{0}")]
+    TooLarge(String),
     /// A stored chain state contradicts itself or its space.
     #[error("{0}")]
     State(&'static str),

@@ -1,14 +1,49 @@
-//! Core.
+//! Markov equivalence classes of DAGs: graphs, operators, and uniform samplers.
+//!
+//! The chain is that of He, Jia and Yu, "Reversible MCMC on Markov equivalence classes of sparse
+//! directed acyclic graphs", Annals of Statistics 41(4), 2013. Labels such as id3 are the paper's.
+//!
+//! ```
+//! use mecrs_core::{Generator, Method, Plan, Sampler, Space, Statistic, Stop};
+//! use rand::SeedableRng;
+//!
+//! let plan = Plan {
+//!     space: Space::capped(100, 150)?,
+//!     method: Method::Continuous,
+//!     thin: 600,
+//!     warmup: 10_000,
+//!     init: None,
+//!     statistics: vec![Statistic::DirectedFraction],
+//!     keep_graphs: false,
+//! };
+//! let draws = Sampler::new(plan, Generator::seed_from_u64(1))?.run(200, None, &Stop::default())?;
+//! let mean = draws.values.iter().sum::<f64>() / 200.0;
+//! assert!((mean - 0.943).abs() < 0.01);
+//! # Ok::<(), mecrs_core::Error>(())
+//! ```
 
+mod chain;
 mod class_size;
+mod counting;
 mod error;
+mod exact;
 mod graph;
+mod independent;
+mod member;
+mod operators;
+mod space;
 mod statistics;
 mod stop;
 
+pub use chain::{Chain, Draws, Method, Plan, Sampler, State};
 pub use class_size::Members;
+pub use counting::{Count, count_by_ratios, estimate_count};
 pub use error::{Defect, Error, Result};
+pub use exact::{Counterexample, Enumeration, OperatorSet, Verification, verify};
 pub use graph::{Cpdag, Dag, Edge, MAX_EDGES, MAX_VERTICES, Pdag, Vertex};
+pub use independent::{MAX_EXACT_VERTICES, independent_cost, random_dags};
+pub use operators::{MAX_COUNTED_VERTICES, Operator};
+pub use space::{Constraints, Space};
 pub use statistics::Statistic;
 pub use stop::Stop;
 

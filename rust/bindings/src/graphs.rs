@@ -1,0 +1,277 @@
+//! Spaces, graphs and the members of a class.
+
+use std::sync::Arc;
+
+use mecrs_core::{self as core, Constraints, Pdag, Statistic};
+use num_bigint::BigUint;
+use pyo3::prelude::*;
+
+use crate::calls::{call, exception};
+use crate::convert::{self, EdgesIn, PlainOperator, Table, table};
+
+/// The elementary steps in one pass over a graph of this size.
+pub fn linear(n_vertices: usize, n_edges: usize) -> usize {
+    n_vertices.saturating_add(n_edges).saturating_mul(20)
+}
+
+fn one_pass(graph: &Pdag) -> usize {
+    linear(graph.n_vertices(), graph.n_edges())
+}
+
+/// A bound on the work that grows with pairs of edges or of vertices.
+fn quadratic(graph: &Pdag) -> usize {
+    (graph.n_vertices() + graph.n_edges()).saturating_pow(2)
+}
+
+/// A bound on the work of counting members, which only undirected edges make more than linear.
+fn counting(graph: &Pdag) -> usize {
+    let lines = graph.vertices().map(|v| graph.neighbours(v).len()).sum::<usize>() / 2;
+    one_pass(graph).saturating_add(lines.saturating_pow(2))
+}
+
+#[pyclass(frozen, module = "mecrs._core")]
+pub struct Space(pub core::Space);
+
+#[pymethods]
+impl Space {
+    #[new]
+    fn new(
+        n_vertices: usize,
+        max_edges: Option<usize>,
+        min_edges: usize,
+        max_degree: Option<usize>,
+        connected: bool,
+    ) -> PyResult<Self> {
+        let constraints = Constraints { max_edges, min_edges, max_degree, connected };
+        core::Space::new(n_vertices, constraints).map(Self).map_err(exception)
+    }
+
+    #[getter]
+    fn edge_range(&self) -> (usize, usize) {
+        (self.0.min_edges(), self.0.max_edges())
+    }
+
+    #[getter]
+    fn typical_edges(&self) -> usize {
+        self.0.typical_edges()
+    }
+
+    #[getter]
+    fn has_walls(&self) -> bool {
+        self.0.has_walls()
+    }
+
+    fn violation(&self, graph: &Cpdag) -> Option<String> {
+        self.0.violation(&graph.0)
+    }
+}
+
+#[pyclass(frozen, eq, hash, module = "mecrs._core")]
+#[derive(PartialEq, Hash)]
+pub struct Dag(Arc<core::Dag>);
+
+impl From<core::Dag> for Dag {
+    fn from(dag: core::Dag) -> Self {
+        Self(Arc::new(dag))
+    }
+}
+
+#[pymethods]
+impl Dag {
+    #[new]
+    fn new(py: Python<'_>, n_vertices: usize, edges: EdgesIn<'_>) -> PyResult<Self> {
+        let edges = convert::edges(&edges)?;
+        call(py, linear(n_vertices, edges.len()), move |_| core::Dag::new(n_vertices, &edges))
+            .map(Self::from)
+    }
+
+    #[getter]
+    fn n_vertices(&self) -> usize {
+        self.0.n_vertices()
+    }
+
+    #[getter]
+    fn n_edges(&self) -> usize {
+        self.0.n_edges()
+    }
+
+    fn edges<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
+        table(py, self.0.directed_edges())
+    }
+
+    fn v_structures<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
+        v_structures(py, self.0.clone())
+    }
+
+    fn permuted(&self, py: Python<'_>, order: Vec<u32>) -> PyResult<Self> {
+        let dag = self.0.clone();
+        call(py, one_pass(&dag), move |_| dag.permuted(&convert::vertices(order))).map(Self::from)
+    }
+
+    fn to_cpdag(&self, py: Python<'_>) -> PyResult<Cpdag> {
+        let dag = self.0.clone();
+        call(py, one_pass(&dag), move |_| Ok(dag.to_cpdag())).map(Cpdag::from)
+    }
+}
+
+fn v_structures<G>(py: Python<'_>, graph: Arc<G>) -> PyResult<Table<'_>>
+where
+    G: std::ops::Deref<Target = Pdag> + Send + Sync + 'static,
+{
+    let list = call(py, quadratic(&graph), move |stop| {
+        graph
+            .v_structures()
+            .map(|triple| stop.check().map(|()| triple))
+            .collect::<core::Result<Vec<_>>>()
+    });
+    table(py, list?)
+}
+
+#[pyclass(frozen, eq, hash, module = "mecrs._core")]
+#[derive(Clone, PartialEq, Hash)]
+pub struct Cpdag(pub Arc<core::Cpdag>);
+
+impl From<core::Cpdag> for Cpdag {
+    fn from(graph: core::Cpdag) -> Self {
+        Self(Arc::new(graph))
+    }
+}
+
+impl Cpdag {
+    fn call<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: fn(&Pdag) -> usize,
+        job: impl FnOnce(&core::Cpdag, &core::Stop) -> core::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let graph = self.0.clone();
+        call(py, work(&graph), move |stop| job(&graph, stop))
+    }
+
+    fn space(&self, space: Option<&Space>) -> PyResult<core::Space> {
+        let whole =
+            || core::Space::new(self.0.n_vertices(), Constraints::default()).map_err(exception);
+        space.map_or_else(whole, |space| Ok(space.0))
+    }
+}
+
+#[pymethods]
+impl Cpdag {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        n_vertices: usize,
+        directed: EdgesIn<'_>,
+        undirected: EdgesIn<'_>,
+    ) -> PyResult<Self> {
+        let (arrows, lines) = (convert::edges(&directed)?, convert::edges(&undirected)?);
+        let work = linear(n_vertices, arrows.len() + lines.len());
+        call(py, work, move |_| core::Cpdag::new(Pdag::new(n_vertices, &arrows, &lines)?))
+            .map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_pdag(
+        py: Python<'_>,
+        n_vertices: usize,
+        directed: EdgesIn<'_>,
+        undirected: EdgesIn<'_>,
+    ) -> PyResult<Self> {
+        let (arrows, lines) = (convert::edges(&directed)?, convert::edges(&undirected)?);
+        let work = linear(n_vertices, arrows.len()).saturating_mul(1 + lines.len());
+        let complete = move |stop: &core::Stop| {
+            Ok(Pdag::new(n_vertices, &arrows, &lines)?.consistent_extension(stop)?.to_cpdag())
+        };
+        call(py, work, complete).map(Self::from)
+    }
+
+    #[getter]
+    fn n_vertices(&self) -> usize {
+        self.0.n_vertices()
+    }
+
+    #[getter]
+    fn n_edges(&self) -> usize {
+        self.0.n_edges()
+    }
+
+    fn directed_edges<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
+        table(py, self.0.directed_edges())
+    }
+
+    fn undirected_edges<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
+        table(py, self.0.undirected_edges())
+    }
+
+    fn v_structures<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
+        v_structures(py, self.0.clone())
+    }
+
+    fn chain_components(&self) -> Vec<Vec<u32>> {
+        self.0.chain_components().into_iter().map(convert::numbers).collect()
+    }
+
+    fn permuted(&self, py: Python<'_>, order: Vec<u32>) -> PyResult<Self> {
+        self.call(py, one_pass, |graph, _| graph.permuted(&convert::vertices(order)))
+            .map(Self::from)
+    }
+
+    fn to_dag(&self, py: Python<'_>) -> PyResult<Dag> {
+        self.call(py, one_pass, |graph, _| Ok(graph.to_dag())).map(Dag::from)
+    }
+
+    fn class_size(&self, py: Python<'_>) -> PyResult<BigUint> {
+        self.call(py, counting, core::Cpdag::class_size)
+    }
+
+    fn members(&self, py: Python<'_>) -> PyResult<Members> {
+        let members = self.call(py, counting, core::Members::new)?;
+        Ok(Members { members: Arc::new(members), work: counting(&self.0) })
+    }
+
+    fn statistics(&self, py: Python<'_>, names: Vec<String>) -> PyResult<Vec<f64>> {
+        let statistics = convert::statistics(&names)?;
+        self.call(py, counting, move |graph, stop| Statistic::evaluate(&statistics, graph, stop))
+    }
+
+    fn operators(&self, py: Python<'_>, space: Option<&Space>) -> PyResult<Vec<PlainOperator>> {
+        let space = self.space(space)?;
+        self.call(py, quadratic, move |graph, stop| {
+            Ok(graph.operators(&space, stop)?.into_iter().map(convert::plain).collect())
+        })
+    }
+
+    fn count_operators(&self, py: Python<'_>, space: Option<&Space>) -> PyResult<u64> {
+        let space = self.space(space)?;
+        self.call(py, quadratic, move |graph, stop| graph.count_operators(&space, stop))
+    }
+
+    fn apply(&self, py: Python<'_>, kind: &str, vertices: Vec<u32>) -> PyResult<Self> {
+        let operator = convert::operator(kind, vertices)?;
+        self.call(py, one_pass, move |graph, _| graph.apply(operator)).map(Self::from)
+    }
+}
+
+#[pyclass(frozen, module = "mecrs._core")]
+pub struct Members {
+    members: Arc<core::Members>,
+    work: usize,
+}
+
+#[pymethods]
+impl Members {
+    #[getter]
+    fn count(&self) -> BigUint {
+        self.members.count().clone()
+    }
+
+    fn get(&self, py: Python<'_>, number: BigUint) -> PyResult<Dag> {
+        let members = self.members.clone();
+        call(py, self.work, move |stop| members.get(number, stop)).map(Dag::from)
+    }
+
+    fn random(&self, py: Python<'_>, seed: &[u8]) -> PyResult<Dag> {
+        let (members, mut rng) = (self.members.clone(), convert::generator(seed)?);
+        call(py, self.work, move |stop| members.random(&mut rng, stop)).map(Dag::from)
+    }
+}

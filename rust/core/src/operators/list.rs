@@ -1,0 +1,116 @@
+//! All the operators of a graph.
+
+use super::{Editor, InsertCounter, Operator};
+use crate::chain::Components;
+use crate::statistics::ClassView as _;
+use crate::{Cpdag, Error, Result, Space, Stop, Vertex};
+
+impl Editor {
+    /// Visits the deletes of the member's edges into z, and the MakeVs and the RemoveV at z.
+    /// Returns the number of paths x − z − y with x and y not adjacent.
+    #[inline]
+    pub(crate) fn visit_local_operators(
+        &mut self,
+        z: Vertex,
+        mut visit: impl FnMut(Operator),
+    ) -> u64 {
+        for at in 0..self.n_dag_parents(z) {
+            if let Ok(deletion) = self.check_delete((self.dag_parents(z)[at], z)) {
+                visit(deletion.operator());
+            }
+        }
+        if let Ok(turn) = self.check_remove_v(z) {
+            visit(turn.0);
+        }
+        let mut open_paths = 0;
+        for second in 1..self.n_neighbours(z) {
+            for first in 0..second {
+                let (x, y) = (self.neighbours(z)[first], self.neighbours(z)[second]);
+                open_paths += u64::from(!self.are_adjacent(x, y));
+                if let Ok(turn) = self.check_make_v(x, z, y) {
+                    visit(turn.0);
+                }
+            }
+        }
+        open_paths
+    }
+
+    /// Visits the operators other than inserts that stay in the space.
+    fn visit_all_but_inserts(
+        &mut self,
+        space: &Space,
+        stop: &Stop,
+        mut visit: impl FnMut(Operator),
+    ) -> Result<()> {
+        let mut components = space.connected().then(|| Components::new(self));
+        let mut deletes = Vec::new();
+        for z in self.vertices() {
+            stop.check()?;
+            self.visit_local_operators(z, |operator| match operator {
+                Operator::DeleteU(x, y) | Operator::DeleteD(x, y) => {
+                    deletes.push((operator, (x, y)))
+                }
+                _ => visit(operator),
+            });
+            for (operator, edge) in deletes.drain(..) {
+                let disconnects =
+                    components.as_mut().is_some_and(|parts| parts.is_bridge(self, edge));
+                if self.n_edges() > space.min_edges() && !disconnects {
+                    visit(operator);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The operators that stay in the space, sorted.
+    pub(crate) fn operators(&mut self, space: &Space, stop: &Stop) -> Result<Vec<Operator>> {
+        let mut operators = Vec::new();
+        self.visit_all_but_inserts(space, stop, |operator| operators.push(operator))?;
+        if self.n_edges() < space.max_edges() {
+            let open: Vec<_> =
+                self.vertices().filter(|&v| self.degree(v) < space.max_degree()).collect();
+            for &y in &open {
+                stop.check()?;
+                let allowed =
+                    open.iter().filter(|&&x| x != y).filter_map(|&x| self.check_insert(x, y).ok());
+                operators.extend(allowed.map(|insertion| insertion.operator()));
+            }
+        }
+        operators.sort_unstable();
+        Ok(operators)
+    }
+
+    /// The number of operators that stay in the space.
+    pub(crate) fn count_operators(&mut self, space: &Space, stop: &Stop) -> Result<u64> {
+        let mut count = InsertCounter::default().count(self, space, stop)?;
+        self.visit_all_but_inserts(space, stop, |_| count += 1)?;
+        Ok(count)
+    }
+}
+
+impl Cpdag {
+    fn editor_in(&self, space: &Space) -> Result<Editor> {
+        match space.violation(self) {
+            None => Ok(Editor::new(&self.to_dag())),
+            Some(reason) => Err(Error::Space(format!("the graph is outside the space: {reason}"))),
+        }
+    }
+
+    /// The operators that lead to another class of the space, sorted and canonical.
+    pub fn operators(&self, space: &Space, stop: &Stop) -> Result<Vec<Operator>> {
+        self.editor_in(space)?.operators(space, stop)
+    }
+
+    /// M, the number of [`Self::operators`], without listing the inserts.
+    pub fn count_operators(&self, space: &Space, stop: &Stop) -> Result<u64> {
+        self.editor_in(space)?.count_operators(space, stop)
+    }
+
+    /// The class that an operator leads to, or the condition that it breaks.
+    pub fn apply(&self, operator: Operator) -> Result<Self> {
+        let mut editor = Editor::new(&self.to_dag());
+        editor.apply(operator)?;
+        Ok(editor.to_cpdag())
+    }
+}
