@@ -1,0 +1,53 @@
+"""`mecrs convert`: write a graph file in another format."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..errors import InvalidArgumentError
+from ..formats.writing import writer_for
+from ..runs.atomic import as_path
+from . import files
+from .options import add_json_option, print_json
+
+
+def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    """Adds the command."""
+    parser = subparsers.add_parser(
+        "convert",
+        help="write a graph file in another format",
+        description="Write a DAG or a CPDAG in another format. A DAG stays a DAG, unless "
+        f"--complete is given. Formats: {files.FORMAT_HELP}. Conventions: {files.CONVENTION_HELP}.",
+    )
+    parser.add_argument("file", metavar="INPUT")
+    parser.add_argument("output", metavar="OUTPUT", help="a file, or - for standard output")
+    parser.add_argument("--from", dest="source", metavar="FORMAT", help="default: by the content")
+    parser.add_argument("--to", "--format", metavar="FORMAT", help="default: by OUTPUT's ending")
+    parser.add_argument("--from-convention", metavar="NAME", help="what the input matrix means")
+    parser.add_argument(
+        "--to-convention", metavar="NAME", help="what the output matrix means; makes .csv a matrix"
+    )
+    files.add_input_options(parser)
+    add_json_option(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Reads the input and writes the output."""
+    output, printed = as_path("OUTPUT", args.output), args.output == files.STANDARD_OUTPUT
+    if printed and args.json:
+        raise InvalidArgumentError("--json and the graph cannot both go to standard output")
+    with files.worded_for_options(format="--to", convention="--to-convention"):
+        writer = writer_for(output, args.to, args.to_convention)
+    with files.worded_for_options(format="--from", convention="--from-convention"):
+        graph = files.read_input(args, args.source, args.from_convention)
+    if printed:
+        files.print_graph(writer, graph)
+    else:
+        writer.save(graph, output)
+    if loss := writer.loss(graph):
+        files.warn(loss)
+    if args.json:
+        size = {"vertices": graph.n_vertices, "edges": graph.n_edges}
+        print_json({"file": str(output), "format": writer.format, **size})
+    return 0

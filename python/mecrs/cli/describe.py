@@ -1,0 +1,80 @@
+"""`mecrs describe`: a graph's statistics and class size, and how typical they are."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal
+
+from ..comparison import COMPARED, compare, number_text
+from ..errors import InvalidArgumentError
+from ..graphs import DAG
+from . import files
+from .options import add_json_option, print_json
+
+# Python's own JSON reader refuses a longer integer.
+_MOST_JSON_DIGITS = 4300
+
+
+def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    """Adds the command."""
+    parser = subparsers.add_parser(
+        "describe",
+        help="show a graph's statistics and exact class size",
+        description="Show the statistics and the exact size of a CPDAG, or of a DAG's class.",
+    )
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--format", help="default: by the content and the name")
+    parser.add_argument(
+        "--convention", metavar="NAME", help=f"what a matrix means: {files.CONVENTION_HELP}"
+    )
+    files.add_input_options(parser)
+    group = parser.add_argument_group("comparison")
+    group.add_argument(
+        "--compare",
+        action="store_true",
+        help="place each statistic among uniform classes with as many vertices and edges",
+    )
+    group.add_argument("--draws", type=int, help="draws in each of 4 chains (default: 1000)")
+    group.add_argument("--seed", type=int, help="default: a fresh one, which is printed")
+    group.add_argument("--cores", type=int, help="default: all")
+    add_json_option(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Prints the description."""
+    for option in ("draws", "seed", "cores"):
+        if getattr(args, option) is not None and not args.compare:
+            raise InvalidArgumentError(f"--{option} is for --compare")
+    with files.worded_for_options():
+        graph = files.read_input(args, args.format, args.convention)
+    if isinstance(graph, DAG):
+        graph = graph.to_cpdag()
+        if graph.statistics(["chain_components"])["chain_components"]:
+            files.note_class_used(args.file, "DAG")
+    statistics = graph.statistics(["edges", *COMPARED])
+    size = graph.class_size()
+    # str() refuses an integer of more than 4,300 digits.
+    digits = f"{Decimal(size):f}"
+    counts = {
+        "vertices": graph.n_vertices,
+        "undirected_edges": graph.n_edges - statistics["directed_edges"],
+    }
+    if not args.json:
+        from tabulate import tabulate
+
+        order = ["vertices", "edges", "directed_edges", "undirected_edges"]
+        numbers = dict.fromkeys(order, 0.0) | counts | statistics
+        rows = [(name, number_text(value)) for name, value in numbers.items()]
+        table = tabulate([*rows, ("class_size", digits)], tablefmt="plain", disable_numparse=True)
+        print(table, flush=True)
+    comparison = None
+    if args.compare:
+        comparison = compare(graph, args.draws, seed=args.seed, cores=args.cores)
+    if args.json:
+        exact = size if len(digits) <= _MOST_JSON_DIGITS else digits
+        compared = {} if comparison is None else {"comparison": comparison.to_dict()}
+        print_json({"file": args.file, **counts, **statistics, "class_size": exact, **compared})
+    elif comparison is not None:
+        print(f"\n{comparison}")
+    return 0

@@ -1,0 +1,104 @@
+"""What the commands that read or write graph files share."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from .._labels import Vertices
+from ..converters.conventions import CONVENTIONS
+from ..converters.matrices import Parts
+from ..errors import InvalidGraphError, MecrsError
+from ..formats.detection import FORMATS
+from ..formats.reading import parse
+from ..formats.source import read_source
+from ..formats.writing import Writer
+from ..graphs import CPDAG, DAG
+from ..runs.atomic import as_path
+from .options import tell
+
+STANDARD_OUTPUT = "-"
+FORMAT_HELP = ", ".join(FORMATS)
+CONVENTION_HELP = ", ".join(CONVENTIONS)
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the options that `read_input` reads, apart from the format and the convention."""
+    parser.add_argument(
+        "--vertices",
+        metavar="P|FILE",
+        help="all vertices: a count (for the names 0 to P-1), or a file with one name a line",
+    )
+    parser.add_argument("--encoding", help="the input's code page, such as cp1250")
+    parser.add_argument(
+        "--complete", action="store_true", help="use the class of a DAG or an extendable PDAG"
+    )
+
+
+def read_input(args: argparse.Namespace, format: str | None, convention: str | None) -> CPDAG | DAG:
+    """The graph in `args.file`: a DAG if it is one, unless --complete asks for its class."""
+    source = read_source(as_path("the input", args.file), args.encoding)
+    parts = parse(source, format, _vertices(args), convention)
+    for note in source.notes:
+        warn(note)
+    try:
+        if not (args.complete or len(parts.undirected)):
+            return DAG._from_parts(parts)
+        return _as_class(args, parts)
+    except InvalidGraphError as error:
+        raise source.error(None, str(error)) from None
+
+
+def note_class_used(file: str, kind: str) -> None:
+    """Says that the file's graph was replaced by its class."""
+    tell(f"note: {file} holds a {kind} that is no CPDAG, so its equivalence class was used")
+
+
+def print_graph(writer: Writer, graph: CPDAG | DAG) -> None:
+    """Writes a graph file to standard output, as UTF-8 whatever the terminal's encoding."""
+    sys.stdout.flush()
+    writer.write(graph, sys.stdout.buffer)
+
+
+def warn(message: str) -> None:
+    """Prints a warning of the Python functions, in the words of the command line."""
+    tell(f"warning: {_reworded(message, {})}")
+
+
+@contextmanager
+def worded_for_options(**options: str) -> Iterator[None]:
+    """Rewords errors that name a Python argument. `options` has those with another name here."""
+    try:
+        yield
+    except MecrsError as error:
+        raise type(error)(_reworded(str(error), options)) from None
+
+
+def _reworded(message: str, options: dict[str, str]) -> str:
+    def option(found: re.Match[str]) -> str:
+        return f"pass {options.get(found[1], '--' + found[1])} {found[2]}".rstrip()
+
+    message = re.sub(r"pass (convention|encoding|format|vertices)=(\w*)", option, message)
+    return message.replace("complete=True", "--complete")
+
+
+def _as_class(args: argparse.Namespace, parts: Parts) -> CPDAG:
+    if not args.complete:
+        return CPDAG._from_parts(parts)
+    with suppress(InvalidGraphError):
+        return CPDAG._from_parts(parts)
+    graph = CPDAG._from_parts(parts, complete=True)
+    note_class_used(args.file, "PDAG" if len(parts.undirected) else "DAG")
+    return graph
+
+
+def _vertices(args: argparse.Namespace) -> Vertices | None:
+    if args.vertices is None:
+        return None
+    if re.fullmatch("-?[0-9]{1,30}", args.vertices):
+        return int(args.vertices)
+    source = read_source(as_path("--vertices", args.vertices), args.encoding)
+    for note in source.notes:
+        warn(note)
+    return [line.strip() for _, _, line in source.lines()]

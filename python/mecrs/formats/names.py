@@ -1,0 +1,114 @@
+"""Vertex names in files: which are allowed, and how they become vertex numbers."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._labels import Label, Vertices, read_vertices, require_room
+from ..converters.conventions import Array, distinct
+from ..converters.matrices import Parts
+from ..converters.peers import names_of
+from ..errors import InvalidGraphError
+from .source import Source, excerpt
+
+MAX_NAME_LENGTH = 1000
+
+# Control characters, line separators, the byte-order mark, and what UTF-8 or XML cannot hold.
+_UNFIT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff\ud800-\udfff]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060"))
+
+
+def fault_of(name: str) -> str | None:
+    """Why no file can hold this name, if none can."""
+    if not name:
+        return "it is empty"
+    if len(name) > MAX_NAME_LENGTH:
+        return f"it is longer than {MAX_NAME_LENGTH:,} characters"
+    if found := _UNFIT.search(name):
+        return f"it has the character {found[0]!r}"
+    return None
+
+
+def names_to_write(parts: Parts) -> list[str]:
+    """The labels as names that a file can hold."""
+    names = names_of(parts)
+    for name in names:
+        if fault := fault_of(name):
+            raise unwritable(name, "a graph file", fault)
+    return names
+
+
+def unwritable(name: str, what: str, fault: str) -> InvalidGraphError:
+    """The error for a name that a format cannot hold."""
+    return InvalidGraphError(f"{what} cannot hold the name {excerpt(name)}: {fault}")
+
+
+class Builder:
+    """Collects the named vertices and the edges of a file.
+
+    With `vertices`, those are the graph's labels, and a name stands for the label it spells.
+    """
+
+    def __init__(self, source: Source, vertices: Vertices | None) -> None:
+        self._source = source
+        self._given: Sequence[Label] | None = None
+        self._directed, self._undirected = array("I"), array("I")
+        self.numbers: dict[str, int] = {}
+        if vertices is not None:
+            count, labels = read_vertices(vertices)
+            self._given = labels or range(count)
+            require_room(count, 0, 160 * count)
+            names = names_of(Parts(self._given, *self.edges()))
+            self.numbers = dict(zip(names, range(count), strict=True))
+
+    def vertex(self, name: str, line: int) -> int:
+        """The number of the vertex with this name, which may be new."""
+        number = self.numbers.get(name)
+        if number is not None:
+            return number
+        if fault := fault_of(name):
+            raise self._source.error(line, f"{excerpt(name)} is no name for a vertex: {fault}")
+        if self._given is not None:
+            counted = isinstance(self._given, range)
+            hint = f", which are the {len(self._given):,} numbers from 0" if counted else ""
+            raise self._source.error(line, f"{excerpt(name)} is not among the vertices given{hint}")
+        number = self.numbers[str(name)] = len(self.numbers)
+        return number
+
+    def declare(self, names: Sequence[str], line: int) -> list[int]:
+        """The numbers of a list of vertices that must all differ."""
+        seen = set()
+        for name in names:
+            if name in seen:
+                raise self._source.error(line, f"two vertices have the name {excerpt(name)}")
+            seen.add(name)
+        return [self.vertex(name, line) for name in names]
+
+    def edge(self, x: int, y: int, line: int, *, directed: bool = True) -> None:
+        """Adds x → y, or x − y."""
+        if x == y:
+            name = list(self.numbers)[x]
+            raise self._source.error(line, f"the edge from {excerpt(name)} to itself is a loop")
+        (self._directed if directed else self._undirected).extend((x, y))
+
+    def edges(self) -> tuple[Array, Array]:
+        """The directed and the undirected edges, without repeats."""
+        lines = np.sort(np.reshape(self._undirected, (-1, 2)), axis=1)
+        return distinct(np.asarray(self._directed)), distinct(lines)
+
+    def labels(self) -> Sequence[Label]:
+        """The labels, once the whole file is read."""
+        if self._given is not None:
+            return self._given
+        looks: dict[str, str] = {}
+        for name in self.numbers:
+            look = " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+            if looks.setdefault(look, name) != name:
+                self._source.note(
+                    None, f"the names {looks[look]!a} and {name!a} look alike, but are two vertices"
+                )
+                break
+        return list(self.numbers)

@@ -1,0 +1,173 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+import reprlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InvalidArgumentError, InvalidGraphError, TooLargeError
+from ..limits import format_bytes, require_memory
+
+MAX_FILE_BYTES = 10**9
+# A format's first line must come within this many lines of titles and notes.
+MAX_TITLE_LINES = 1000
+
+_CHUNK = 2**20
+# The bytes, the text at up to four bytes a character, and a copy with other line ends.
+_DECODING_COPIES = 9
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"\x93NUMPY": "a NumPy array; use from_numpy(numpy.load(...))",
+}
+_LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
+
+
+@dataclass
+class Source:
+    """A file's text, whose lines all end in "\\n", and the warnings that reading it gave."""
+
+    path: Path
+    text: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    def lines(self, start: int = 0) -> Iterator[tuple[int, int, str]]:
+        """The number, offset and text of each line from offset `start` that is not blank."""
+        text, number = self.text, self.line_at(start)
+        while start < len(text):
+            end = text.index("\n", start)
+            if (line := text[start:end]) and not line.isspace():
+                yield number, start, line
+            start, number = end + 1, number + 1
+
+    def line_at(self, offset: int) -> int:
+        """The number of the line that holds this character."""
+        return self.text.count("\n", 0, offset) + 1
+
+    def located(self, line: int | None, message: str) -> str:
+        """`message`, after the name of the file and the line."""
+        return f"{self.path}: {message}" if line is None else f"{self.path}, line {line}: {message}"
+
+    def error(self, line: int | None, message: str) -> InvalidGraphError:
+        """The error to raise for a fault on this line."""
+        return InvalidGraphError(self.located(line, message))
+
+    def note(self, line: int | None, message: str) -> None:
+        """Keeps a warning, which is given if the file is read to the end."""
+        self.notes.append(self.located(line, message))
+
+    def require_memory(self, bytes_a_character: int) -> None:
+        """Refuses a text whose parse would not fit."""
+        _require_room(self.path, len(self.text), bytes_a_character)
+
+
+def excerpt(text: str) -> str:
+    """Text from a file, short and safe to print."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def read_source(path: Path, encoding: str | None = None) -> Source:
+    """The text of a file, or of a pipe."""
+    data = bytearray()
+    with path.open("rb") as file:
+        _require_room(path, path.stat().st_size, _DECODING_COPIES)
+        while chunk := file.read(_CHUNK):
+            data += chunk
+            _require_room(path, len(data), _DECODING_COPIES)
+            # No encoding of text has a run of zeros this long, so there is no need to read on.
+            if bytes(8) in chunk:
+                break
+    return decode(path, bytes(data), encoding)
+
+
+def decode(path: Path, data: bytes, encoding: str | None = None) -> Source:
+    """Decodes by the byte-order mark, else by `encoding`, else as UTF-16, UTF-8 or Windows-1252."""
+    source = Source(path)
+    for start, what in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise source.error(None, f"the file is not text but {what}")
+    if encoding is not None:
+        _check_encoding(encoding)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except UnicodeDecodeError as error:
+        line = len(_LINE_END.sub("\n", _before(error, known or "utf-8")).split("\n"))
+        if known:
+            raise source.error(
+                line, f"the text is not {known}; save it as UTF-8, or pass encoding="
+            ) from None
+        text = _as_windows_text(source, data, line)
+    except UnicodeError:
+        raise source.error(None, f"the text is not {known}") from None
+    # Joined files have a mark at the start of each part, and DOS ends a file with Ctrl-Z.
+    source.text = _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip("\x1a")) + "\n"
+    if "\0" in source.text:
+        raise source.error(source.line_at(source.text.index("\0")), "the file is not text")
+    return source
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InvalidArgumentError(
+            f"encoding must name a text encoding, such as cp1250, not {reprlib.repr(encoding)}"
+        ) from None
+
+
+def _before(error: UnicodeDecodeError, encoding: str) -> str:
+    """The text that comes before a byte that cannot be decoded."""
+    try:
+        return error.object[: error.start].decode(encoding)
+    except UnicodeError:
+        return ""
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Every format is rich in ASCII, whose UTF-16 has a zero in each other byte."""
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= len(head) // 16:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _as_windows_text(source: Source, data: bytes, line: int) -> str:
+    # One name in two encodings would become two vertices.
+    for row in data.splitlines():
+        if not row.isascii() and row.decode("utf-8", "ignore").encode() == row:
+            raise source.error(
+                line, "this line is not UTF-8, but others are; save all as UTF-8, or pass encoding="
+            )
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise source.error(
+            line, "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or pass encoding="
+        ) from None
+    sample = excerpt(_LINE_END.sub("\n", text).split("\n", line)[line - 1])
+    source.note(
+        line,
+        f"the text is not UTF-8, and was read as Windows-1252: {sample}; "
+        "if that looks wrong, pass encoding=",
+    )
+    return text
+
+
+def _require_room(path: Path, size: int, copies: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise TooLargeError(f"{path}: a graph file is at most {format_bytes(MAX_FILE_BYTES)}")
+    require_memory(copies * size, f"reading {path}", "use a smaller graph or a sparser format")

@@ -1,0 +1,130 @@
+"""`write_graph`."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from .._labels import shown
+from ..converters.conventions import checked_convention
+from ..errors import InvalidArgumentError
+from ..graphs import CPDAG, DAG
+from ..limits import require_memory
+from ..runs.atomic import PathLike, as_path, replacing
+from . import adjacency, dagitty, dot, edge_list, matrix_market, tetrad
+from .detection import FORMATS, checked_format, format_by_name
+
+# A vertex's name, or an edge as a Python list.
+_ITEM_BYTES = 200
+
+
+class Writer(NamedTuple):
+    """A format with its options, checked."""
+
+    format: str
+    convention: str
+    delimiter: str
+
+    def check_size(self, n_vertices: int) -> None:
+        """Refuses graphs of a size that the format cannot hold, before they are made."""
+        if self.format == "adjacency":
+            adjacency.check_size(n_vertices)
+
+    def save(self, graph: CPDAG | DAG, path: Path) -> None:
+        """Replaces the file at `path`, atomically."""
+        with replacing(path) as file:
+            self.write(graph, file)
+
+    def write(self, graph: CPDAG | DAG, file: BinaryIO) -> None:
+        """Writes UTF-8. A name that the format cannot hold is refused before the first byte."""
+        file.writelines(f"{line}\n".encode() for line in self._lines(graph))
+
+    def loss(self, graph: CPDAG | DAG) -> str | None:
+        """What the format cannot hold of this graph, if anything."""
+        labels, directed, undirected = graph._parts()
+        if self.format == "edge-list":
+            isolated = np.setdiff1d(np.arange(len(labels)), np.concatenate([directed, undirected]))
+            if len(isolated):
+                names = ", ".join(shown(labels[vertex]) for vertex in isolated[:5])
+                return (
+                    f"an edge list cannot hold isolated vertices, and {len(isolated):,} of "
+                    f"{len(labels):,} are left out ({names}{', ...' * (len(isolated) > 5)}); "
+                    "to restore them when reading, pass vertices="
+                )
+        if self.format == "matrix-market" and any(
+            str(label) != str(row) for row, label in enumerate(labels)
+        ):
+            return (
+                "MatrixMarket cannot hold the labels, only their order; "
+                "to restore them when reading, pass vertices="
+            )
+        return None
+
+    def _lines(self, graph: CPDAG | DAG) -> Iterator[str]:
+        require_memory(
+            _ITEM_BYTES * (graph.n_vertices + 2 * graph.n_edges),
+            f"writing a graph of {graph.n_vertices:,} vertices",
+            "use to_scipy",
+        )
+        parts = graph._parts()
+        match self.format:
+            case "edge-list":
+                return edge_list.write(parts, self.delimiter)
+            case "adjacency":
+                return adjacency.write(parts, self.delimiter, self.convention)
+            case "matrix-market":
+                return matrix_market.write(parts, self.convention)
+            case "tetrad":
+                return tetrad.write(parts)
+            case "dagitty":
+                return dagitty.write(parts, dag=isinstance(graph, DAG))
+            case _:
+                return dot.write(parts)
+
+
+def writer_for(path: Path, format: str | None, convention: str | None) -> Writer:
+    """The writer that the arguments of `write_graph` ask for."""
+    format = format_by_name(path, convention) if format is None else checked_format(format)
+    if format is None:
+        raise InvalidArgumentError(
+            f"the name {path} does not tell the format; end it in "
+            f"{', '.join(dict.fromkeys(FORMATS.values()))}, or pass format= with one of "
+            + ", ".join(FORMATS)
+        )
+    if convention is None and format != "adjacency":
+        convention = matrix_market.DEFAULT_CONVENTION
+    delimiter = "\t" if path.suffix.lower() == ".tsv" else ","
+    return Writer(format, checked_convention(convention), delimiter)
+
+
+def write_graph(
+    graph: CPDAG | DAG,
+    path: PathLike,
+    *,
+    format: str | None = None,
+    convention: str | None = None,
+) -> None:
+    """Writes a graph as UTF-8 text. The file is replaced all at once, or not at all.
+
+    It warns if the format loses isolated vertices or labels, and refuses a name that the format
+    cannot hold.
+
+    Args:
+        graph: A CPDAG or a DAG.
+        path: The file.
+        format: "edge-list", "adjacency", "tetrad", "dagitty", "matrix-market" or "dot". By default
+            the ending decides: .csv or .tsv (an edge list, or with a convention an adjacency
+            matrix), .txt (Tetrad), .dagitty, .mtx, .dot.
+        convention: What a matrix means, as in `to_numpy`. "adjacency" needs one. For
+            MatrixMarket the default is "gadjid".
+    """
+    if not isinstance(graph, CPDAG | DAG):
+        raise InvalidArgumentError(f"graph must be a CPDAG or a DAG, not {type(graph).__name__}")
+    target = as_path("path", path)
+    writer = writer_for(target, format, convention)
+    # First, so that where warnings are errors nothing is written.
+    if loss := writer.loss(graph):
+        warnings.warn(loss, stacklevel=2)
+    writer.save(graph, target)
