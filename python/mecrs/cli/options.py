@@ -1,0 +1,55 @@
+"""Options that several commands share."""
+
+import argparse
+import json
+import sys
+
+from ..errors import InvalidArgumentError
+from ..space import Space
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def add_space_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the options that `space_from` reads."""
+    group = parser.add_argument_group("space")
+    group.add_argument("--vertices", type=int, required=True, metavar="P", help="vertices a graph")
+    group.add_argument("--max-edges", type=int, metavar="N", help="at most N edges")
+    group.add_argument("--min-edges", type=int, metavar="N", help="at least N edges")
+    group.add_argument("--edges", type=int, metavar="N", help="exactly N edges")
+    group.add_argument("--max-degree", type=int, metavar="D", help="at most D edges at a vertex")
+    group.add_argument("--connected", action="store_true", help="connected graphs only")
+
+
+def space_from(args: argparse.Namespace) -> Space:
+    """The space that the options of `add_space_options` describe."""
+    fewest, most = args.min_edges, args.max_edges
+    if args.edges is not None:
+        if fewest is not None or most is not None:
+            raise InvalidArgumentError("--edges cannot go with --min-edges or --max-edges")
+        if args.edges < 0:
+            raise InvalidArgumentError(f"--edges must be at least 0, not {args.edges:,}")
+        fewest = most = args.edges
+    return Space(
+        args.vertices,
+        max_edges=most,
+        min_edges=fewest or 0,
+        max_degree=args.max_degree,
+        connected=args.connected,
+    )
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    """Adds --json."""
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
+def print_json(obj: object) -> None:
+    """Prints strict JSON on standard output."""
+    print(json.dumps(obj, indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    """Prints one line on standard error."""
+    print("mecrs:", *message.splitlines(), file=sys.stderr)

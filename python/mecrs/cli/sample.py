@@ -1,0 +1,89 @@
+"""`mecrs sample`: estimates for a space, with their errors."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from .._core import STATISTICS
+from ..errors import MecrsError
+from ..graphs import CPDAG, DAG
+from ..runs.run import CHECKPOINT_INTERVAL
+from ..sampling import sample
+from ..settings import METHODS
+from ..trace import Trace
+from . import files
+from .options import add_space_options, space_from
+from .outcome import add_run_options, run_and_report
+
+
+def register(subparsers: argparse._SubParsersAction[Any]) -> None:
+    parser = subparsers.add_parser(
+        "sample",
+        help="estimate the properties of a space's classes",
+        description="Draw uniform classes from a space, and print estimates with their errors.",
+    )
+    add_space_options(parser)
+    option = parser.add_argument_group("sampling").add_argument
+    option("--draws", type=int, metavar="N", help="draws a chain (default: enough for the method)")
+    option("--chains", type=int, default=4, metavar="N", help="chains (default: 4)")
+    option("--method", choices=METHODS, default="continuous", help="(default: continuous)")
+    option("--alpha", type=float, help="for accelerated, the share of candidates to check")
+    option("--thin", type=int, metavar="STEPS", help="mean steps between draws")
+    option("--warmup", type=int, metavar="STEPS", help="steps before the first draw")
+    option(
+        "--statistics",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help=f"any of {', '.join(STATISTICS)} (default: all but the class sizes)",
+    )
+    option("--keep-graphs", action="store_true", help="keep each draw's graph in the saved trace")
+    option("--init", metavar="FILE", help="a CPDAG or DAG for the chains to start from")
+    option("--seed", type=int, metavar="N", help="repeat an earlier run")
+    option("--checkpoint", metavar="FILE", help="save the run as it goes, and go on from there")
+    option(
+        "--checkpoint-interval",
+        type=float,
+        default=CHECKPOINT_INTERVAL,
+        metavar="SECONDS",
+        help="time between checkpoints (default: %(default)g)",
+    )
+    add_run_options(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    return run_and_report(args, lambda: _sample(args))
+
+
+def _sample(args: argparse.Namespace) -> Trace:
+    names = args.statistics and " ".join(args.statistics).replace(",", " ").split()
+    return sample(
+        space_from(args),
+        args.draws,
+        chains=args.chains,
+        method=args.method,
+        alpha=args.alpha,
+        thin=args.thin,
+        warmup=args.warmup,
+        statistics=names,
+        keep_graphs=args.keep_graphs,
+        init=None if args.init is None else _read_start(args.init),
+        seed=args.seed,
+        cores=args.cores,
+        checkpoint=args.checkpoint,
+        checkpoint_interval=args.checkpoint_interval,
+        progress=args.progress,
+    )
+
+
+def _read_start(file: str) -> CPDAG:
+    reading = argparse.Namespace(file=file, vertices=None, encoding=None, complete=True)
+    try:
+        with files.worded_for_options():
+            graph = files.read_input(reading, None, None)
+    except MecrsError as error:
+        advice = " (to mecrs convert, and start from its output)" if "pass --" in str(error) else ""
+        raise type(error)(f"--init: {error}{advice}") from None
+    return graph.to_cpdag() if isinstance(graph, DAG) else graph

@@ -1,0 +1,1 @@
+"""How `sample` runs its chains: in pieces, from one saved state to the next."""

@@ -1,0 +1,254 @@
+"""The trace file: an .npz of plain arrays with JSON metadata, laid out in docs/long-runs.md."""
+
+import errno
+import json
+import os
+import re
+import stat
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core, limits
+from .._checks import whole_number
+from ..errors import InvalidFileError, MecrsError, TooLargeError
+from ..graphs import CPDAG
+from ..settings import WEIGHTED_METHODS, Settings, checked_interval, make_settings
+from ..space import Space
+from .archive import Archive, Damage
+from .atomic import replacing
+from .run import Record, Run, column_type
+
+FORMAT = "mecrs trace"
+FORMAT_VERSION = 1
+
+_METADATA = "mecrs_metadata"
+_SPACE_FIELDS = ("n_vertices", "max_edges", "min_edges", "max_degree", "connected")
+_PLAIN_FIELDS = ("method", "alpha", "draws", "chains", "thin", "warmup", "keep_graphs", "seed")
+_STATE_PARTS = (
+    ("edges", "<u4", (None, 2)),
+    ("counters", "<u8", (None,)),
+    ("reals", "<f8", (None,)),
+)
+# What zipfile, json and our own checks raise for bytes that they cannot use.
+_SIGNS_OF_DAMAGE = (
+    Damage,
+    EOFError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+    struct.error,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+class _Foreign(Exception):
+    """The file is sound, but not for this release to read."""
+
+
+def write_run(run: Run, path: Path) -> None:
+    """Replaces the file at `path`, atomically."""
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, array in _arrays(run.trimmed()):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, version=(1, 0), allow_pickle=False)
+
+
+def read_run(path: Path) -> Run:
+    """Reads a trace file and checks all of it."""
+    mode = path.stat().st_mode
+    if stat.S_ISDIR(mode):
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    if not stat.S_ISREG(mode):
+        raise InvalidFileError(f"{path} is not a mecrs trace file")
+    with path.open("rb") as file:
+        try:
+            if file.read(4) != b"PK\x03\x04":
+                raise _Foreign("is not a mecrs trace file")
+            with zipfile.ZipFile(file) as members:
+                return _read(Archive(members, os.fstat(file.fileno()).st_size, str(path)))
+        except _Foreign as error:
+            raise InvalidFileError(f"{path} {error}") from None
+        except TooLargeError:
+            raise
+        # A wrong offset in the archive shows as a failed seek.
+        except (*_SIGNS_OF_DAMAGE, MecrsError, OSError) as error:
+            raise InvalidFileError(f"{path} is damaged: {str(error) or 'it ends early'}") from None
+
+
+def _arrays(run: Run) -> Iterator[tuple[str, NDArray[Any]]]:
+    settings = run.settings
+    metadata = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "version": settings.version,
+        "space": {name: getattr(settings.space, name) for name in _SPACE_FIELDS},
+        **{name: getattr(settings, name) for name in _PLAIN_FIELDS},
+        "statistics": settings.statistics,
+        "labels": run.labels,
+        "checkpoint_interval": run.checkpoint_interval,
+    }
+    yield _METADATA, np.array(json.dumps(metadata, allow_nan=False).encode("ascii"))
+    yield "filled", np.array([record.filled for record in run.records], "<i8")
+    yield "positions", np.array([record.position for record in run.records], "<i8")
+    yield "started", np.array([record.state is not None for record in run.records], "u1")
+    for index, (name, values) in enumerate(run.values.items()):
+        yield _values_key(index, name), values
+    yield "steps", run.steps
+    if run.operator_counts is not None:
+        yield "operator_counts", run.operator_counts
+    for chain, record in enumerate(run.records):
+        state: Sequence[NDArray[Any]] = record.state or ()
+        for (part, _, _), array in zip(_STATE_PARTS, state, strict=False):
+            yield f"state_{chain}_{part}", array
+    if settings.init is not None:
+        shared = all(graph is settings.init[0] for graph in settings.init)
+        yield from _graph_arrays("init", settings.init[:1] if shared else settings.init)
+    if run.graphs is not None:
+        yield from _graph_arrays("graph", [graph for row in run.graphs for graph in row])
+
+
+def _values_key(index: int, name: str) -> str:
+    """A column's name, unless it is unfit to name a member of an archive."""
+    return f"values_{name if re.fullmatch('[A-Za-z_][A-Za-z0-9_]{0,99}', name) else index}"
+
+
+def _graph_arrays(prefix: str, graphs: Sequence[CPDAG]) -> Iterator[tuple[str, NDArray[Any]]]:
+    sizes = np.empty((len(graphs), 2), "<u4")
+    edges = np.empty((sum(graph._core.n_edges for graph in graphs), 2), "<u4")
+    start = 0
+    for index, graph in enumerate(graphs):
+        for kind, part in enumerate((graph._core.directed_edges(), graph._core.undirected_edges())):
+            sizes[index, kind] = len(part)
+            edges[start : start + len(part)] = part
+            start += len(part)
+    yield f"{prefix}_sizes", sizes
+    yield f"{prefix}_edges", edges
+
+
+def _read(archive: Archive) -> Run:
+    metadata = _read_metadata(archive)
+    settings = _read_settings(archive, metadata)
+    records = _read_records(archive, settings)
+    shape = (settings.chains, max(record.filled for record in records))
+    run = Run.empty(settings)
+    run.records = records
+    run.checkpoint_interval = checked_interval(_field(metadata, "checkpoint_interval", float, int))
+    run.steps = archive.read("steps", "<u8", *shape)
+    for index, (name, source) in enumerate(settings.statistics.items()):
+        run.values[name] = archive.read(_values_key(index, name), column_type(source), *shape)
+        if source is not None:
+            _check_sizes(name, run.values[name])
+    if settings.method in WEIGHTED_METHODS:
+        run.operator_counts = archive.read("operator_counts", "<f8", *shape)
+        _check_sizes("operator_counts", run.operator_counts)
+    if settings.keep_graphs:
+        count = sum(record.filled for record in records)
+        graphs = iter(_read_graphs(archive, "graph", count, settings.space, run.labels))
+        run.graphs = [list(islice(graphs, record.filled)) for record in records]
+    return run
+
+
+def _check_sizes(name: str, values: NDArray[Any]) -> None:
+    if values.size and not 0 <= values.min() <= values.max() < np.inf:
+        raise Damage(f"{name} has a value that is negative or not finite")
+
+
+def _read_metadata(archive: Archive) -> dict[str, Any]:
+    if _METADATA not in archive:
+        raise _Foreign("is not a mecrs trace file")
+    metadata = json.loads(archive.read(_METADATA, "S").item())
+    if not isinstance(metadata, dict) or metadata.get("format") != FORMAT:
+        raise _Foreign("is not a mecrs trace file")
+    version = whole_number("format_version", metadata.get("format_version"), 1)
+    if version > FORMAT_VERSION:
+        raise _Foreign(
+            f"is from a newer release: it has format version {version}, and mecrs "
+            f"{_core.__version__} reads up to {FORMAT_VERSION}; upgrade mecrs"
+        )
+    return metadata
+
+
+def _field(metadata: dict[str, Any], name: str, *types: type) -> Any:
+    if name not in metadata or (types and type(metadata[name]) not in types):
+        raise Damage(f"its metadata has no valid {name}")
+    return metadata[name]
+
+
+def _read_settings(archive: Archive, metadata: dict[str, Any]) -> Settings:
+    described = _field(metadata, "space", dict)
+    space = Space(**{name: _field(described, name) for name in _SPACE_FIELDS})
+    statistics = _field(metadata, "statistics", dict)
+    for name, source in statistics.items():
+        if not name or (source is not None and source not in _core.STATISTICS):
+            raise Damage(f"it has the unknown statistic {name!r}")
+    labels = _field(metadata, "labels", list, type(None))
+    if labels is not None:
+        if len(labels) != space.n_vertices:
+            raise Damage(f"it has {len(labels):,} labels for {space.n_vertices:,} vertices")
+        labels = CPDAG(labels)._labels
+    init: CPDAG | list[CPDAG] | None = None
+    if "init_sizes" in archive or labels is not None:
+        starts = _read_graphs(archive, "init", None, space, labels)
+        init = starts[0] if len(starts) == 1 else starts
+    # A missing number must not turn into today's default.
+    for name in ("draws", "thin", "warmup", "seed"):
+        _field(metadata, name, int)
+    return make_settings(
+        space,
+        statistics=statistics,
+        init=init,
+        version=_field(metadata, "version", str),
+        **{name: _field(metadata, name) for name in _PLAIN_FIELDS},
+    )
+
+
+def _read_records(archive: Archive, settings: Settings) -> list[Record]:
+    columns = (("started", "u1"), ("positions", "<i8"), ("filled", "<i8"))
+    rows = [archive.read(name, dtype, settings.chains).tolist() for name, dtype in columns]
+    records = []
+    for chain, (started, position, filled) in enumerate(zip(*rows, strict=True)):
+        if not 0 <= position <= filled or (position and not started):
+            raise Damage(f"chain {chain} has an impossible number of draws")
+        state = None
+        if started:
+            edges, counters, reals = (
+                archive.read(f"state_{chain}_{part}", dtype, *shape)
+                for part, dtype, shape in _STATE_PARTS
+            )
+            state = (edges, counters, reals)
+            archive.require_memory(limits.chain_bytes(settings.space.n_vertices, len(edges)))
+            _core.check_state(settings.space._core, settings.method, state)
+        records.append(Record(state, position, filled))
+    return records
+
+
+def _read_graphs(
+    archive: Archive, prefix: str, count: int | None, space: Space, labels: tuple[Any, ...] | None
+) -> list[CPDAG]:
+    sizes = archive.read(f"{prefix}_sizes", "<u4", count, 2)
+    total = int(sizes.sum(dtype=np.uint64))
+    edges = archive.read(f"{prefix}_edges", "<u4", total, 2)
+    mean_edges = total // max(len(sizes), 1) + 1
+    # Checking one graph takes about as much as three more.
+    archive.require_memory((len(sizes) + 3) * limits.graph_bytes(space.n_vertices, mean_edges))
+    graphs, start, core = [], 0, space._core
+    for directed, undirected in sizes.tolist():
+        middle, end = start + directed, start + directed + undirected
+        try:
+            graph = _core.Cpdag(space.n_vertices, edges[start:middle], edges[middle:end])
+        except _core.Defect:
+            raise Damage(f"{prefix}_edges holds a graph that is no CPDAG") from None
+        if core.violation(graph) is not None:
+            raise Damage(f"{prefix}_edges holds a graph outside the space")
+        graphs.append(CPDAG._wrap(graph, labels))
+        start = end
+    return graphs
