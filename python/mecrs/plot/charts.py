@@ -38,7 +38,7 @@ def distribution(
     """
     values, title = _drawable(trace, name)
     bins = _MOST_BARS if bins is None else whole_number("bins", bins, 1)
-    grouped, width = _grouped(values, bins)
+    grouped, width = _grouped(values, trace.weights, bins)
     law = estimators.distribution(grouped, trace.weights, trace._mean(name).ess)
     ax = axes_or_new(ax)
     ax.bar(
@@ -113,6 +113,7 @@ def running_mean(trace: Trace, name: str, *, ax: Axes | None = None) -> Axes:
     mean = estimators.mean(values, trace.weights)
     if mean.stderr > 0:
         ax.axhspan(mean.value - 2 * mean.stderr, mean.value + 2 * mean.stderr, color="0.85")
+    _full_ticks(ax.yaxis)
     ax.set(xlabel="draws", ylabel=f"mean of {title}")
     return ax
 
@@ -129,9 +130,9 @@ def _in_range(values: Floats, name: str) -> tuple[Floats, str]:
     return values / _LARGEST_DRAWN, f"{literal(name)} / {_LARGEST_DRAWN:g}"
 
 
-def _grouped(values: Floats, bins: int) -> tuple[Floats, float]:
+def _grouped(values: Floats, weights: Floats, bins: int) -> tuple[Floats, float]:
     """Each value moved to the middle of its bar, and the width of a bar."""
-    levels, counts = np.unique(values, return_counts=True)
+    levels, codes = np.unique(values.ravel(), return_inverse=True)
     if len(levels) == 1:
         return values, max(1.0, abs(levels[0]) * 1e-6)
     span, gap = levels[-1] - levels[0], float(np.diff(levels).min())
@@ -139,7 +140,8 @@ def _grouped(values: Floats, bins: int) -> tuple[Floats, float]:
         return values, gap
     # Each bar must hold as many points of the values' lattice, or the bars show a false ripple.
     # Rare values are ignored in finding it: directed_fraction has strays from below the cap.
-    common = levels[counts >= min(counts.max() / 5, np.sort(counts)[-2])]
+    masses = np.bincount(codes, weights.ravel())
+    common = levels[masses >= min(masses.max() / 5, np.sort(masses)[-2])]
     unit = max(float(np.diff(common).min()), span * 1e-9)
     width = unit * np.ceil((span / unit + 1) / bins)
     start = common[0] - unit * (np.round((common[0] - levels[0]) / unit) + 0.5)
@@ -156,11 +158,17 @@ def _extremes(chain: Floats) -> Any:
 
 
 def _count_ticks(axis: Any, values: Floats) -> None:
-    """Whole ticks, written in full, for a statistic that counts."""
+    """Whole ticks for a statistic that counts."""
     if (values % 1 == 0).all() and axis.get_scale() == "linear":
-        ticker = optional("matplotlib.ticker")
-        axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
-        axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
+        locator = optional("matplotlib.ticker").MaxNLocator
+        axis.set_major_locator(locator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    _full_ticks(axis)
+
+
+def _full_ticks(axis: Any) -> None:
+    """A nearly constant statistic would get ticks like 0.001 + 1.499999e3."""
+    if axis.get_scale() == "linear":
+        axis.set_major_formatter(optional("matplotlib.ticker").ScalarFormatter(useOffset=False))
 
 
 def _brief(space: Space) -> str:

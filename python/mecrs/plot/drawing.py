@@ -60,9 +60,10 @@ def cpdag(
                     "patchB": nodes[head].get_bbox_patch(),
                 },
             )
-    ax.update_datalim(points)
-    ax.margins(0.12)
-    ax.set_aspect("equal", adjustable="datalim")
+    if len(points):
+        room = 0.12 * (np.ptp(points, axis=0).max() or 1)
+        low, high = points.min(axis=0) - room, points.max(axis=0) + room
+        ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     return ax
 

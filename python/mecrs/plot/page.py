@@ -29,14 +29,14 @@ def report(trace: Trace) -> Figure:
     for warning in summary.warnings:
         lines += textwrap.wrap(f"Warning: {warning}", 120)
     names = [name for name, row in summary.rows.items() if math.isfinite(row.mean)]
-    heights = [_LINE_HEIGHT * (len(lines) + 1), *[_ROW_HEIGHT] * len(names)]
+    heights = [_LINE_HEIGHT * (len(lines) + 1), _ROW_HEIGHT * max(len(names), 1)]
     figure: Figure = optional("matplotlib.figure").Figure(
         figsize=(_WIDTH, sum(heights)), layout="constrained"
     )
-    parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-    parts[0].text(0.02, 0.95, literal("\n".join(lines)), family="monospace", size=9, va="top")
-    for name, part in zip(names, parts[1:], strict=True):
-        left, middle, right = part.subplots(1, 3)
+    head, body = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
+    head.text(0.02, 0.95, literal("\n".join(lines)), family="monospace", size=9, va="top")
+    rows = body.subplots(len(names), 3, squeeze=False).tolist() if names else []
+    for name, (left, middle, right) in zip(names, rows, strict=True):
         charts.distribution(trace, name, ax=left)
         charts.trace(trace, name, ax=middle)
         charts.running_mean(trace, name, ax=right)
