@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -117,11 +116,11 @@ def _drive(
             bar.update()
             checkpoint.save_if_due(run)
     finally:
-        # A second Ctrl-C only cuts the wait short.
-        with suppress(KeyboardInterrupt):
+        try:
             dispatcher.stop(_PATIENCE)
-        if executor is None:
-            pool.shutdown(wait=run.finished, cancel_futures=True)
+        finally:
+            if executor is None:
+                pool.shutdown(wait=run.finished, cancel_futures=True)
 
 
 def _check_options(executor: object, progress: object) -> None:
