@@ -1,6 +1,7 @@
 """Adjacency matrices as delimited text, with or without a header and row names."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -60,8 +61,8 @@ def delimiter_of(source: Source) -> str | None:
     return None
 
 
-def is_square(source: Source) -> bool:
-    """Whether the text has the shape of a matrix whose names show that it is no edge list."""
+def is_headed_by(source: Source, headings: list[str]) -> bool:
+    """Whether the text is a matrix with these among its names, and cannot be an edge list."""
     if (delimiter := delimiter_of(source)) is None:
         return False
     try:
@@ -73,12 +74,13 @@ def is_square(source: Source) -> bool:
         body, names, _ = _layout(source, _rows(source, delimiter))
     except InvalidGraphError:
         return False
-    if names is None or any(number_in(cell) is None for row in body for cell in row.cells):
+    if names is None or not set(headings) <= set(names.cells):
         return False
-    starts = {cells[0] for _, cells in first}
-    # A loop is no edge, but a matrix has a zero on its diagonal.
+    if any(number_in(cell) is None for row in body for cell in row.cells):
+        return False
+    has_row_names = first[-1][1][0] in names.cells
     hollow = all(number_in(row.cells[at]) == 0 for at, row in enumerate(body))
-    return starts.issuperset(names.cells[:10]) or (len(body) > 2 and hollow)
+    return has_row_names or (len(body) > 2 and hollow)
 
 
 def read(source: Source, vertices: Vertices | None, convention: str | None) -> Parts:
@@ -148,6 +150,8 @@ def _rows(source: Source, delimiter: str) -> list[_Row]:
             break
         if cells:
             start = offset
+        elif delimiter not in line:
+            start = offset + len(line) + 1
     else:
         start = 0
     rows = [_Row(*row) for row in table.rows(source, delimiter, start)]
@@ -168,12 +172,7 @@ def _layout(source: Source, rows: list[_Row]) -> _Layout:
     if not width:
         raise source.error(rows[0].line if rows else None, "a matrix needs rows of numbers")
     start = next(at for at, row in enumerate(rows) if len(row.cells) == width and _has_numbers(row))
-    # A header may have numbers for names.
-    corner, height = rows[start].cells[0], len(rows) - start
-    over_row_names = not corner or (height == width and number_in(corner) is None)
-    over_numbers = height == width + 1 and number_in(rows[-1].cells[0]) is not None
-    if height > 1 and (over_row_names or over_numbers):
-        start += 1
+    start += _starts_with_header(rows[start:])
     body = rows[start:]
     header = rows[start - 1] if start else None
     for line, cells in [*(row for row in rows[: max(start - 1, 0)] if _is_data(row)), *body]:
@@ -194,9 +193,28 @@ def _layout(source: Source, rows: list[_Row]) -> _Layout:
         )
     if width == size + 1:
         return _with_row_names(source, header, body)
+    if size > 1 and all(number_in(row.cells[0]) is None for row in body):
+        raise source.error(
+            body[0].line,
+            f"a matrix must be square, but this has {size:,} named rows of {width - 1:,} numbers",
+        )
     if width != size or (header and _is_data(header) and len(set(header.cells)) < size):
         raise _not_square(source, rows[start - 1 :] if width == size else body)
     return _Layout(body, header, range(size))
+
+
+def _starts_with_header(rows: list[_Row]) -> bool:
+    """Whether the first of these rows, which has numbers in it, has them as names."""
+    corner, *names = rows[0].cells
+    starts = [row.cells[0] for row in rows[1:]]
+    if len(starts) == len(names) + 1 and number_in(starts[-1]) is not None:
+        return True
+    if not starts or number_in(corner) is not None or len(set(starts)) < len(starts):
+        return False
+    if table.heads_row_names(corner) and (not corner or len(starts) == len(names)):
+        return True
+    # Otherwise a first entry of NA would turn a row and a column into names.
+    return len(starts) == len(names) and not {"-1", "0", "1", "2"}.issuperset(names)
 
 
 def _is_data(row: _Row) -> bool:
@@ -220,9 +238,13 @@ def _with_row_names(source: Source, header: _Row | None, rows: list[_Row]) -> _L
         return _Layout(body, columns, range(size))
     if set(names) == set(places):
         return _Layout(body, columns, [places[name] for name in names])
+    folded = {_folded(name): at for name, at in places.items()}
+    if len(folded) == size and set(map(_folded, names)) == set(folded):
+        by_column = sorted(names, key=lambda name: folded[_folded(name)])
+        return _Layout(body, _Row(header.line, by_column), [folded[_folded(n)] for n in names])
     # R and pandas number the rows that have no names.
     counted = any(names == [str(at + first) for at in range(size)] for first in (0, 1))
-    if counted and table.heads_row_names(corner) and not any(map(str.isdecimal, places)):
+    if counted and table.heads_row_names(corner) and places.keys().isdisjoint(names):
         return _Layout(body, columns, range(size))
     if numbers and corner:
         raise _not_square(source, rows)
@@ -233,6 +255,10 @@ def _with_row_names(source: Source, header: _Row | None, rows: list[_Row]) -> _L
             raise source.error(row.line, f"the row {excerpt(name)} {fault}")
         unused.remove(name)
     raise _not_square(source, rows)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _not_square(source: Source, rows: list[_Row]) -> InvalidGraphError:

@@ -62,21 +62,20 @@ def detect(source: Source) -> str:
         if opening := dagitty.opening_at(source, offset, line):
             graphviz = opening[1].lower().endswith("graph") and by_name != "dagitty"
             return "dot" if graphviz else "dagitty"
-        if edge_list.header_in(line):
+        if header := edge_list.header_in(line):
             # The vertices of a matrix may be called "source" and "target".
-            return "adjacency" if adjacency.is_square(source) else "edge-list"
+            ends = [header.cells[header.tail], header.cells[header.head]]
+            return "adjacency" if adjacency.is_headed_by(source, ends) else "edge-list"
     if by_name in ("matrix-market", "dagitty", "dot"):
         return by_name
     if adjacency.delimiter_of(source):
         return "adjacency"
-    if by_name == "edge-list":
-        return by_name
-    if re.search("(?<!-)->|<-(?!-)| -- ", source.text):
+    if by_name != "edge-list" and re.search("(?<!-)->|<-(?!-)| -- ", source.text):
         return "dagitty"
     number, _, line = next(source.lines())
     raise source.error(
         number,
         f"{excerpt(line)} starts no known format: an edge list has the header from,to, a matrix "
-        'has rows of numbers, and the others start with "Graph Nodes:", "dag {", "pdag {" or '
-        '"%%MatrixMarket"',
+        'has only numbers beside its names, and the others start with "Graph Nodes:", "dag {", '
+        '"pdag {" or "%%MatrixMarket"',
     )

@@ -20,6 +20,8 @@ MAX_NAME_LENGTH = 1000
 _UNFIT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff\ud800-\udfff]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060"))
 
+_AS_FLOAT = re.compile(r"[0-9]{1,15}(\.0+|(\.[0-9]+)?[eE]\+[0-9]{2})")
+
 
 def fault_of(name: str) -> str | None:
     """Why no file can hold this name, if none can."""
@@ -105,10 +107,16 @@ class Builder:
             return self._given
         looks: dict[str, str] = {}
         for name in self.numbers:
-            look = " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
-            if looks.setdefault(look, name) != name:
+            if looks.setdefault(look := _look(name), name) != name:
                 self._source.note(
                     None, f"the names {looks[look]!a} and {name!a} look alike, but are two vertices"
                 )
                 break
         return list(self.numbers)
+
+
+def _look(name: str) -> str:
+    """The same for names that probably mean one vertex, such as 3 and 3.0 from a float column."""
+    if _AS_FLOAT.fullmatch(name):
+        return repr(float(name)).removesuffix(".0")
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
