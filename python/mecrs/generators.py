@@ -9,6 +9,7 @@ from ._checks import Seed, resolve_seed, stream, whole_number
 from .errors import InvalidSpaceError, TooLargeError
 from .graphs import CPDAG, DAG
 from .limits import graph_bytes, require_memory
+from .runs.budget import independent_is_practical
 from .sampling import sample
 from .settings import default_thin, default_warmup
 from .space import Space, checked_space
@@ -97,7 +98,7 @@ def _prefers_independent(space: Space, count: int) -> bool:
     if space.n_vertices > _core.MAX_EXACT_VERTICES:
         return False
     affordable = max(_NEGLIGIBLE_SECONDS, _PRICE_OF_INDEPENDENCE * _chain_seconds(space, count))
-    return count * _independent_seconds(space) <= affordable
+    return count * _independent_seconds(space) <= affordable and independent_is_practical(space)
 
 
 def _require_room(count: int, n_vertices: int, n_edges: int) -> None:
