@@ -138,7 +138,7 @@ pub fn run_piece(
     let outcome = py.detach(|| {
         let mut sampler = match state {
             Some(state) => Sampler::resume(plan, state)?,
-            None => Sampler::new(plan, rng)?,
+            None => Sampler::new(plan, rng, &stop.0)?,
         };
         sampler.prepare(&stop.0)?;
         let length = Duration::try_from_secs_f64(seconds).ok();

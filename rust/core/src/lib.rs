@@ -16,7 +16,8 @@
 //!     statistics: vec![Statistic::DirectedFraction],
 //!     keep_graphs: false,
 //! };
-//! let draws = Sampler::new(plan, Generator::seed_from_u64(1))?.run(200, None, &Stop::default())?;
+//! let stop = Stop::default();
+//! let draws = Sampler::new(plan, Generator::seed_from_u64(1), &stop)?.run(200, None, &stop)?;
 //! let mean = draws.values.iter().sum::<f64>() / 200.0;
 //! assert!((mean - 0.943).abs() < 0.01);
 //! # Ok::<(), mecrs_core::Error>(())

@@ -118,6 +118,11 @@ impl Space {
         self.connected
     }
 
+    /// Whether the space holds only the empty graph, or only the complete one.
+    pub(crate) fn has_one_graph(&self) -> bool {
+        self.max_edges() == 0 || self.min_edges() == pairs(self.n_vertices)
+    }
+
     /// Whether a delete can lead out of the space.
     pub fn has_walls(&self) -> bool {
         self.floor > 0 || self.connected

@@ -21,17 +21,8 @@ pub(super) struct OperatorCounter {
 impl OperatorCounter {
     /// Algorithm 1's exact M.
     pub(super) fn exact(&mut self, chain: &mut Chain, space: &Space, stop: &Stop) -> Result<u64> {
-        Ok(Self::local(chain, stop)?.0 + self.inserts.count(&mut chain.editor, space, stop)?)
-    }
-
-    /// The operators other than inserts, and the candidates for MakeV.
-    fn local(chain: &mut Chain, stop: &Stop) -> Result<(u64, u64)> {
-        let (mut operators, mut open_paths) = (0, 0);
-        for z in chain.editor.vertices() {
-            stop.check()?;
-            open_paths += chain.editor.visit_local_operators(z, |_| operators += 1);
-        }
-        Ok((operators, open_paths))
+        Ok(chain.editor.count_local_operators(stop)?.0
+            + self.inserts.count(&mut chain.editor, space, stop)?)
     }
 
     /// Algorithm 2's estimate of M: check a share `alpha` of the m candidates, drawn without
@@ -47,7 +38,7 @@ impl OperatorCounter {
         stop: &Stop,
     ) -> Result<f64> {
         let (p, n) = (space.n_vertices(), chain.n_edges());
-        let (mut counted_allowed, open_paths) = Self::local(chain, stop)?;
+        let (mut counted_allowed, open_paths) = chain.editor.count_local_operators(stop)?;
         let mut counted = n as u64 + v_structures(&*chain.editor, stop)? + open_paths;
         let inserts = if n < space.max_edges() { 3 * (pairs(p) - n) as u64 } else { 0 };
         let candidates = counted + inserts;

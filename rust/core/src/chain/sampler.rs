@@ -89,7 +89,7 @@ pub struct Sampler {
 
 impl Sampler {
     /// A sampler that has yet to warm up.
-    pub fn new(plan: Plan, rng: Generator) -> Result<Self> {
+    pub fn new(plan: Plan, rng: Generator, stop: &Stop) -> Result<Self> {
         plan.check()?;
         let mut progress = Progress { warmup_left: plan.warmup, ..Progress::default() };
         if plan.method == Method::Independent {
@@ -98,7 +98,7 @@ impl Sampler {
         }
         // The pilot runs from a typical graph, since `init` may be far from one.
         let init = plan.init.as_ref().filter(|_| plan.method != Method::Continuous);
-        let chain = Chain::starting(&plan.space, init, rng)?;
+        let chain = Chain::starting(&plan.space, init, rng, stop)?;
         Ok(Self {
             plan,
             source: Source::Chain(Box::new((chain, OperatorCounter::default()))),
@@ -181,7 +181,7 @@ impl Sampler {
                 return Ok(());
             }
         };
-        if plan.space.max_edges() == 0 {
+        if plan.space.has_one_graph() {
             progress.warmup_left = 0;
             draws.record(plan, &*chain.editor, 0.0, 0, stop)
         } else if plan.method == Method::Continuous && progress.step_time == 0.0 {
@@ -205,10 +205,10 @@ impl Sampler {
 }
 
 fn run_pilot(plan: &Plan, chain: &mut Chain, progress: &mut Progress) -> Result<()> {
-    if let Some(step_time) = progress.pilot.run(chain, &plan.space) {
+    if let Some(step_time) = progress.pilot.run(chain, &plan.space)? {
         if let Some(init) = &plan.init {
             let leaks = chain.leaks;
-            *chain = Chain::starting(&plan.space, Some(init), chain.rng.clone())?;
+            *chain = Chain::starting(&plan.space, Some(init), chain.rng.clone(), &Stop::default())?;
             chain.leaks = leaks;
         }
         progress.step_time = step_time;

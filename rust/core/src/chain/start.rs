@@ -6,10 +6,10 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashSet;
 
-use crate::{Dag, Edge, Generator, Space, Vertex};
+use crate::{Dag, Edge, Generator, Result, Space, Stop, Vertex};
 
-pub(super) fn typical_dag(space: &Space, rng: &mut Generator) -> Dag {
-    let mut skeleton = random_skeleton(space, rng);
+pub(super) fn typical_dag(space: &Space, rng: &mut Generator, stop: &Stop) -> Result<Dag> {
+    let mut skeleton = random_skeleton(space, rng, stop)?;
     if skeleton.len() < space.min_edges() {
         skeleton = ring_lattice(space);
     }
@@ -23,11 +23,12 @@ pub(super) fn typical_dag(space: &Space, rng: &mut Generator) -> Dag {
         let (a, b) = (ranks[edge.0.index()], ranks[edge.1.index()]);
         *edge = (names[a.min(b).index()], names[a.max(b).index()]);
     }
-    Dag::from_acyclic(space.n_vertices(), &skeleton)
+    stop.check()?;
+    Ok(Dag::from_acyclic(space.n_vertices(), &skeleton))
 }
 
 /// Adds random edges, to a random tree if need be. A degree bound may leave it short.
-fn random_skeleton(space: &Space, rng: &mut Generator) -> Vec<Edge> {
+fn random_skeleton(space: &Space, rng: &mut Generator, stop: &Stop) -> Result<Vec<Edge>> {
     let target = space.typical_edges();
     let mut edges = Vec::with_capacity(target);
     let mut present = FxHashSet::with_capacity_and_hasher(target, Default::default());
@@ -38,6 +39,7 @@ fn random_skeleton(space: &Space, rng: &mut Generator) -> Vec<Edge> {
         unused.by_ref().take(if space.connected() { 1 } else { usize::MAX }).collect();
     let mut failures = 0;
     while edges.len() < target && failures <= 20 * open.len() * open.len() && !open.is_empty() {
+        stop.check()?;
         let first = rng.random_range(0..open.len());
         let second = match unused.next() {
             Some(new) => {
@@ -60,7 +62,7 @@ fn random_skeleton(space: &Space, rng: &mut Generator) -> Vec<Edge> {
             }
         }
     }
-    edges
+    Ok(edges)
 }
 
 /// The first edges of a Harary graph, which reaches the most edges that a degree bound allows,
@@ -94,7 +96,11 @@ mod tests {
                 let lattice = ring_lattice(&space);
                 let lattice = crate::Pdag::new(p, &[], &lattice).unwrap();
                 assert_eq!(space.violation(&lattice), None, "{space:?}");
-                assert_eq!(space.violation(&typical_dag(&space, &mut rng)), None, "{space:?}");
+                assert_eq!(
+                    space.violation(&typical_dag(&space, &mut rng, &Stop::default()).unwrap()),
+                    None,
+                    "{space:?}"
+                );
             }
         }
     }

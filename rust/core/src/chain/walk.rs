@@ -54,18 +54,23 @@ impl Chain {
                     .into(),
             ));
         }
-        Self::starting(space, init, rng)
+        Self::starting(space, init, rng, &Stop::default())
     }
 
     pub(crate) fn starting(
         space: &Space,
         init: Option<&Cpdag>,
         mut rng: Generator,
+        stop: &Stop,
     ) -> Result<Self> {
         if let Some(reason) = init.and_then(|graph| space.violation(graph)) {
             return Err(Error::Space(format!("init is outside the space: {reason}")));
         }
-        let dag = init.map_or_else(|| typical_dag(space, &mut rng), Cpdag::to_dag);
+        let dag = match init {
+            Some(graph) => graph.to_dag(),
+            None => typical_dag(space, &mut rng, stop)?,
+        };
+        stop.check()?;
         let edges = dag.directed_edges().collect();
         Ok(Self::at(space, &dag, edges, rng))
     }
@@ -156,19 +161,28 @@ impl Chain {
 
     /// Makes a short run of trials, which ends early after `max_jumps` steps, or before the trial
     /// during which the clock would run out. The clock runs only inside the space.
+    pub(super) fn run(&mut self, max_jumps: u64, clock: f64) -> Run {
+        if self.limits.is_some() {
+            self.run_with::<true>(max_jumps, clock)
+        } else {
+            self.run_with::<false>(max_jumps, clock)
+        }
+    }
+
+    /// Without `LIMITS`, the code for constraints other than the cap is left out.
     #[inline(never)]
-    pub(super) fn run(&mut self, max_jumps: u64, mut clock: f64) -> Run {
+    fn run_with<const LIMITS: bool>(&mut self, max_jumps: u64, mut clock: f64) -> Run {
         const TRIALS: usize = 256;
         let mut jumps = 0;
         for _ in 0..TRIALS {
-            if self.breaches() == [false; 2] {
+            if !LIMITS || self.breaches() == [false; 2] {
                 let time = self.trial_time();
                 if clock < time {
                     return Run { jumps, clock, is_due: true };
                 }
                 clock -= time;
             }
-            jumps += u64::from(self.trial_inline().is_some());
+            jumps += u64::from(self.trial_with::<LIMITS>().is_some());
             if jumps == max_jumps {
                 break;
             }
@@ -179,32 +193,37 @@ impl Chain {
     /// Makes one trial, and gives the operator if one was applied.
     #[inline(never)]
     pub(crate) fn trial(&mut self) -> Option<Operator> {
-        self.trial_inline()
+        self.trial_with::<true>()
     }
 
     #[inline(always)]
-    fn trial_inline(&mut self) -> Option<Operator> {
+    fn trial_with<const LIMITS: bool>(&mut self) -> Option<Operator> {
         let candidates = self.candidates();
         let slot = self.rng.random_range(0..candidates);
-        match slot.checked_sub(self.edges.len() as u64) {
-            None => self.try_edge(slot as usize),
-            Some(slot) if slot < self.editor.line_slots().total() => self.try_lines(slot),
-            Some(_) => self.try_insert(),
+        let Some(slot) = slot.checked_sub(self.edges.len() as u64) else {
+            return self.try_edge::<LIMITS>(slot as usize);
+        };
+        match slot.checked_sub(self.editor.line_slots().total()) {
+            None => self.try_lines(slot),
+            Some(pair) => self.try_insert::<LIMITS>(pair),
         }
     }
 
     #[inline(always)]
-    fn try_edge(&mut self, index: usize) -> Option<Operator> {
+    fn try_edge<const LIMITS: bool>(&mut self, index: usize) -> Option<Operator> {
         let edge = self.editor.directed(self.edges[index]);
         let Ok(deletion) = self.editor.check_delete(edge) else { return self.try_remove_v(edge) };
-        if let Some(limits) = &mut self.limits
+        if LIMITS
+            && let Some(limits) = &mut self.limits
             && !limits.walls.accepts_delete(&self.editor, edge, self.leaks, &mut self.rng)
         {
             return None;
         }
         self.edges.swap_remove(index);
         self.editor.delete(deletion);
-        self.note_degrees(edge, 1);
+        if LIMITS {
+            self.note_degrees(edge, 1);
+        }
         Some(deletion.operator())
     }
 
@@ -242,27 +261,24 @@ impl Chain {
     }
 
     #[inline(always)]
-    fn try_insert(&mut self) -> Option<Operator> {
-        let (x, y) = (self.open_vertex(), self.open_vertex());
+    fn try_insert<const LIMITS: bool>(&mut self, pair: u64) -> Option<Operator> {
+        let split = |count: u64| [pair / count, pair % count];
+        let [x, y] =
+            match self.limits.as_ref().filter(|_| LIMITS).and_then(|limits| limits.open.as_ref()) {
+                None => split(self.editor.n_vertices() as u64).map(|v| Vertex(v as u32)),
+                Some(open) => split(open.total()).map(|slot| open.owner(slot).0),
+            };
         if x == y {
             return None;
         }
         let insertion = self.editor.check_insert(x, y).ok()?;
         self.edges.push((x, y));
         self.editor.insert(insertion);
-        if let Some(limits) = &mut self.limits {
+        if LIMITS && let Some(limits) = &mut self.limits {
             limits.walls.note_insert(&self.editor, (x, y));
             self.note_degrees((x, y), 0);
         }
         Some(insertion.operator())
-    }
-
-    #[inline(always)]
-    fn open_vertex(&mut self) -> Vertex {
-        match self.limits.as_ref().and_then(|limits| limits.open.as_ref()) {
-            None => Vertex(self.rng.random_range(0..self.editor.n_vertices() as u32)),
-            Some(open) => open.owner(self.rng.random_range(0..open.total())).0,
-        }
     }
 
     /// Opens the ends of a deleted edge (`is_open` = 1) that were at the degree bound, or closes

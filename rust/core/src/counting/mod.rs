@@ -32,7 +32,7 @@ pub fn estimate_count(
     rng: &mut Generator,
     stop: &Stop,
 ) -> Result<Count> {
-    if space.max_edges() == 0 || space.min_edges() == crate::space::pairs(space.n_vertices()) {
+    if space.has_one_graph() {
         return Ok(Count {
             log10: 0.0,
             stderr: 0.0,

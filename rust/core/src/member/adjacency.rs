@@ -1,4 +1,13 @@
 //! The storage of the chain's graph: one cache line a vertex.
+//!
+//! This is the crate's only `unsafe` code. Bounds checks on these lists were a fifth of a step's
+//! instructions, and scanning them a fifth of its mispredicted branches. It rests on two
+//! invariants, which debug builds assert at every use:
+//!
+//! - every vertex passed in belongs to the graph. Operators from outside are checked by
+//!   `Operator::fits`; all other vertices come from the graph itself or are drawn below its size;
+//! - a node's `ends` never decrease, and the last is the length of its list. Only this file
+//!   writes them.
 
 use std::cell::Cell;
 
@@ -30,6 +39,40 @@ struct Node {
     height: u64,
 }
 
+impl Node {
+    /// Bit i tells whether `inline[i]` is `w`, used or not.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn matches(&self, w: Vertex) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: every x86-64 processor has SSE2. A node is four aligned vectors with no padding.
+        unsafe {
+            let vectors = std::ptr::from_ref(self).cast::<__m128i>();
+            let equal = |at| _mm_cmpeq_epi32(vectors.add(at).read(), _mm_set1_epi32(w.0 as i32));
+            let halves = (_mm_packs_epi32(equal(0), equal(1)), _mm_packs_epi32(equal(2), equal(2)));
+            _mm_movemask_epi8(_mm_packs_epi16(halves.0, halves.1)) as u32
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    #[inline(always)]
+    fn matches(&self, w: Vertex) -> u32 {
+        (0..INLINE).fold(0, |bits, at| bits | u32::from(self.inline[at] == w) << at)
+    }
+}
+
+/// A node's list, to be indexed only below its length.
+struct List<'a>(&'a mut [Vertex]);
+
+impl List<'_> {
+    #[inline(always)]
+    fn at(&mut self, position: u32) -> &mut Vertex {
+        debug_assert!((position as usize) < self.0.len());
+        // SAFETY: callers pass an end, or a position, that is below the last end.
+        unsafe { self.0.get_unchecked_mut(position as usize) }
+    }
+}
+
 /// For each vertex: its neighbours in four parts, a height, and a mark for searches.
 #[derive(Clone, Debug)]
 pub(crate) struct Adjacency {
@@ -49,7 +92,16 @@ impl Adjacency {
 
     #[inline(always)]
     fn node(&self, v: Vertex) -> &Node {
-        &self.nodes[v.index()]
+        debug_assert!(v.index() < self.nodes.len());
+        // SAFETY: the vertex belongs to the graph.
+        unsafe { self.nodes.get_unchecked(v.index()) }
+    }
+
+    #[inline(always)]
+    fn node_mut(&mut self, v: Vertex) -> &mut Node {
+        debug_assert!(v.index() < self.nodes.len());
+        // SAFETY: the vertex belongs to the graph.
+        unsafe { self.nodes.get_unchecked_mut(v.index()) }
     }
 
     pub(crate) fn n_vertices(&self) -> usize {
@@ -62,20 +114,24 @@ impl Adjacency {
         let node = self.node(v);
         match node.inline.get(..node.ends[3] as usize) {
             Some(list) => list,
-            None => &self.spills[node.inline[0].index()],
+            None => {
+                std::hint::cold_path();
+                &self.spills[node.inline[0].index()]
+            }
         }
     }
 
     #[inline(always)]
-    fn list_mut(&mut self, v: Vertex) -> (&mut [Vertex], &mut [u32; 4]) {
-        let Node { inline, ends, .. } = &mut self.nodes[v.index()];
-        let length = ends[3] as usize;
-        let list = if length <= INLINE {
-            &mut inline[..length]
+    fn list_mut(&mut self, v: Vertex) -> (List<'_>, &mut [u32; 4]) {
+        debug_assert!(v.index() < self.nodes.len());
+        // SAFETY: the vertex belongs to the graph.
+        let Node { inline, ends, .. } = unsafe { self.nodes.get_unchecked_mut(v.index()) };
+        if ends[3] as usize <= INLINE {
+            (List(inline), ends)
         } else {
-            &mut self.spills[inline[0].index()][..]
-        };
-        (list, ends)
+            std::hint::cold_path();
+            (List(&mut self.spills[inline[0].index()]), ends)
+        }
     }
 
     /// Where `part` begins in the list of `v`.
@@ -92,7 +148,10 @@ impl Adjacency {
 
     #[inline(always)]
     fn parts(&self, v: Vertex, first: Part, last: Part) -> &[Vertex] {
-        &self.adjacent(v)[self.start(v, first)..self.end(v, last)]
+        let (list, range) = (self.adjacent(v), self.start(v, first)..self.end(v, last));
+        debug_assert!(list.get(range.clone()).is_some());
+        // SAFETY: the ends never decrease, and none is beyond the list.
+        unsafe { list.get_unchecked(range) }
     }
 
     /// Π(v), the parents in the CPDAG.
@@ -152,14 +211,26 @@ impl Adjacency {
     /// Where `w` stands in the list of `v`.
     #[inline(always)]
     pub(crate) fn position(&self, v: Vertex, w: Vertex) -> Option<usize> {
+        let node = self.node(v);
+        if node.ends[3] as usize > INLINE {
+            return self.position_in_spill(v, w);
+        }
+        let first = (node.matches(w) | 1 << INLINE).trailing_zeros();
+        (first < node.ends[3]).then_some(first as usize)
+    }
+
+    #[cold]
+    fn position_in_spill(&self, v: Vertex, w: Vertex) -> Option<usize> {
         self.adjacent(v).iter().position(|&other| other == w)
     }
 
     /// Whether an edge joins the two, in time proportional to the smaller degree.
     #[inline(always)]
     pub(crate) fn are_adjacent(&self, v: Vertex, w: Vertex) -> bool {
-        let swap = self.degree(v) > INLINE && self.degree(v) > self.degree(w);
-        let (v, w) = if swap { (w, v) } else { (v, w) };
+        if self.degree(v) > INLINE && self.degree(v) > self.degree(w) {
+            std::hint::cold_path();
+            return self.position(w, v).is_some();
+        }
         self.position(v, w).is_some()
     }
 
@@ -170,7 +241,7 @@ impl Adjacency {
 
     #[inline(always)]
     pub(crate) fn set_height(&mut self, v: Vertex, height: u64) {
-        self.nodes[v.index()].height = height;
+        self.node_mut(v).height = height;
     }
 
     /// Adds `w` to one part of the list of `v`.
@@ -179,31 +250,31 @@ impl Adjacency {
         if self.degree(v) >= INLINE {
             self.grow_spill(v);
         }
-        self.nodes[v.index()].ends[3] += 1;
-        let (list, ends) = self.list_mut(v);
+        self.node_mut(v).ends[3] += 1;
+        let (mut list, ends) = self.list_mut(v);
         // Each later part hands its first entry to its own end, which moves the gap forwards.
-        let mut gap = list.len() - 1;
+        let mut gap = ends[3] - 1;
         for end in ends[part as usize..3].iter_mut().rev() {
-            list[gap] = list[*end as usize];
-            gap = *end as usize;
+            *list.at(gap) = *list.at(*end);
+            gap = *end;
             *end += 1;
         }
-        list[gap] = w;
+        *list.at(gap) = w;
     }
 
-    /// Removes the entry at a position in the list of `v`.
+    /// Removes `w` from the part of the list of `v` that holds it.
     #[inline(always)]
-    pub(crate) fn remove_at(&mut self, v: Vertex, mut gap: usize) {
-        let (list, ends) = self.list_mut(v);
-        let length = list.len();
-        // The part that holds the gap, and each later one, fills it with its own last entry.
-        for end in ends {
-            *end -= u32::from(*end as usize > gap);
-            let last = gap.max(*end as usize);
-            list[gap] = list[last];
-            gap = last;
+    pub(crate) fn remove(&mut self, v: Vertex, part: Part, w: Vertex) {
+        let is_in_part = |at: &usize| (self.start(v, part)..self.end(v, part)).contains(at);
+        let mut gap = self.position(v, w).filter(is_in_part).expect("an entry of the part") as u32;
+        let (mut list, ends) = self.list_mut(v);
+        // This part, and each later one, fills the gap with its own last entry.
+        for end in &mut ends[part as usize..] {
+            *end -= 1;
+            *list.at(gap) = *list.at(*end);
+            gap = *end;
         }
-        if length > INLINE {
+        if gap as usize >= INLINE {
             self.shrink_spill(v);
         }
     }
@@ -235,6 +306,18 @@ impl Adjacency {
         }
     }
 
+    /// Moves `w` between `first` and the part after it, in the list of `v`.
+    #[inline]
+    pub(crate) fn move_across(&mut self, v: Vertex, first: Part, w: Vertex) {
+        let both = self.start(v, first)..self.node(v).ends[first as usize + 1] as usize;
+        let at = self.position(v, w).filter(|at| both.contains(at)).expect("an entry of the parts");
+        let (list, ends) = self.list_mut(v);
+        let middle = &mut ends[first as usize];
+        let was_first = u32::from(at < *middle as usize);
+        list.0.swap(at, (*middle - was_first) as usize);
+        *middle = *middle + 1 - 2 * was_first;
+    }
+
     /// Deals the entries of `first` and the part after it out again: `goes_first` is given each
     /// entry once, with whether it is in `first` now.
     #[inline]
@@ -248,11 +331,11 @@ impl Adjacency {
         let mut boundary = start;
         for at in start..self.node(v).ends[first as usize + 1] as usize {
             if goes_first(self, self.adjacent(v)[at], at < middle) {
-                self.list_mut(v).0.swap(at, boundary);
+                self.list_mut(v).0.0.swap(at, boundary);
                 boundary += 1;
             }
         }
-        self.nodes[v.index()].ends[first as usize] = boundary as u32;
+        self.node_mut(v).ends[first as usize] = boundary as u32;
     }
 
     /// The first of `count` consecutive marks that no vertex has. Earlier marks lose their meaning.

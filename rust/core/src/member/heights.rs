@@ -9,12 +9,13 @@
 //! equal, and a queue of heights is a queue of vertices.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
-use super::Member;
+use super::{Adjacency, Member};
 use crate::Vertex;
 
 const VERTEX_BITS: u32 = 24;
+
 const LEVELS: u64 = 1 << (64 - VERTEX_BITS);
 const _: () = assert!(crate::MAX_VERTICES <= 1 << VERTEX_BITS);
 
@@ -34,10 +35,8 @@ impl Gap {
     #[inline(always)]
     pub(super) fn between(low: u64, high: u64, count: usize) -> Option<Self> {
         let (level, top) = (low >> VERTEX_BITS, high >> VERTEX_BITS);
-        // A shift stands in for the division, and what it leaves over is shared between the ends.
-        let stride = (top - level) >> (count.ilog2() + 1);
-        let margin = (top - level - stride * (count as u64 + 1)) / 2;
-        (stride > 0).then_some(Self { level: level + margin, stride })
+        let stride = (top - level) / (count as u64 + 1);
+        (stride > 0).then_some(Self { level, stride })
     }
 
     /// The next height up, for `v`.
@@ -57,81 +56,147 @@ pub(crate) enum Room {
     Crowded,
 }
 
+/// One of the two searches: forward from y if `UP`, else backward from x.
+///
+/// It works with *keys*, which are heights as seen from its own end: it scans the least key first.
+#[derive(Clone, Debug, Default)]
+struct Side<const UP: bool> {
+    queue: BinaryHeap<Reverse<u64>>,
+    /// The scanned vertices that have yet to move, in order.
+    scanned: Vec<Vertex>,
+}
+
+/// Where a side stands.
+struct Front {
+    /// The key to scan next, or `NONE`.
+    next: u64,
+    /// The least key among the vertices that it has reached beyond the other side. These are never
+    /// queued: only the nearest matters, as the edge of the gap.
+    beyond: u64,
+    mark: u32,
+}
+
+const NONE: u64 = u64::MAX;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Search {
-    forward: BinaryHeap<Reverse<u64>>,
-    backward: BinaryHeap<u64>,
-    /// Scanned descendants of y, lowest first.
-    descendants: Vec<Vertex>,
-    /// Scanned ancestors of x, highest first.
-    ancestors: Vec<Vertex>,
+    forward: Side<true>,
+    backward: Side<false>,
+}
+
+impl<const UP: bool> Side<UP> {
+    /// A height as a key, or a key as a height. One side's key is the other's with `!`.
+    #[inline(always)]
+    fn key(height: u64) -> u64 {
+        if UP { height } else { !height }
+    }
+
+    #[inline(always)]
+    fn onward(graph: &Adjacency, v: Vertex) -> &[Vertex] {
+        if UP { graph.dag_children(v) } else { graph.dag_parents(v) }
+    }
+
+    /// Moves `v` beyond the key `limit`, given the least key after it, if there is room between.
+    #[inline(always)]
+    fn pass(graph: &mut Adjacency, v: Vertex, limit: u64, nearest: u64) -> bool {
+        let (low, high) = if UP { (limit, nearest) } else { (!nearest, !limit) };
+        nearest > limit
+            && Gap::between(low, high, 1).map(|mut gap| graph.set_height(v, gap.next(v))).is_some()
+    }
+
+    /// Moves `v` beyond `other` if nothing is in its way, as is most often so.
+    #[inline(always)]
+    fn passes_alone(graph: &mut Adjacency, v: Vertex, other: Vertex) -> bool {
+        let keys = Self::onward(graph, v).iter().map(|&w| Self::key(graph.height(w)));
+        let nearest = keys.fold(NONE, u64::min);
+        Self::pass(graph, v, Self::key(graph.height(other)), nearest)
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, graph: &Adjacency, v: Vertex, mark: u32) -> Front {
+        self.queue.clear();
+        self.scanned.clear();
+        graph.set_mark(v, mark);
+        Front { next: Self::key(graph.height(v)), beyond: NONE, mark }
+    }
+
+    /// Scans one vertex, or gives `None` on meeting the other side.
+    #[inline(always)]
+    fn scan(&mut self, graph: &mut Adjacency, front: &mut Front, other: &Front) -> Option<()> {
+        let (v, limit) = (vertex_at(Self::key(front.next)), !other.next);
+        // The least new key stays out of the queue, since along a path it is the next to scan.
+        let (mut least, mut nearest) = (NONE, NONE);
+        for &w in Self::onward(graph, v) {
+            let key = Self::key(graph.height(w));
+            nearest = nearest.min(key);
+            if graph.mark(w) == other.mark {
+                return None;
+            } else if key > limit {
+                front.beyond = front.beyond.min(key);
+            } else if graph.set_mark(w, front.mark) {
+                if least != NONE {
+                    self.queue.push(Reverse(least.max(key)));
+                }
+                least = least.min(key);
+            }
+        }
+        // A dead end moves out of the way at once. Even if this search finds a cycle, later ones
+        // are then spared it.
+        if Self::pass(graph, v, limit, nearest) {
+            front.beyond = front.beyond.min(Self::key(graph.height(v)));
+        } else {
+            self.scanned.push(v);
+        }
+        front.next = match self.queue.peek_mut() {
+            Some(top) if least == NONE => PeekMut::pop(top).0,
+            Some(mut top) if top.0 < least => std::mem::replace(&mut top.0, least),
+            _ => least,
+        };
+        Some(())
+    }
 }
 
 impl Member {
     /// Moves x below y, unless y reaches x in the DAG.
     #[inline(always)]
     pub(crate) fn make_room(&mut self, x: Vertex, y: Vertex) -> Option<Room> {
-        if self.height(x) < self.height(y) { Some(Room::Made) } else { self.search_both_ways(x, y) }
+        let graph = &mut self.graph;
+        if graph.height(x) < graph.height(y)
+            || Side::<true>::passes_alone(graph, y, x)
+            || Side::<false>::passes_alone(graph, x, y)
+        {
+            return Some(Room::Made);
+        }
+        self.search_both_ways(x, y)
     }
 
     #[inline(never)]
     fn search_both_ways(&mut self, x: Vertex, y: Vertex) -> Option<Room> {
-        let graph = &mut self.graph;
-        let Search { forward, backward, descendants, ancestors } = &mut self.search;
-        forward.clear();
-        backward.clear();
-        descendants.clear();
-        ancestors.clear();
-        let from_y = graph.fresh_marks(2);
-        let to_x = from_y + 1;
-        graph.set_mark(x, to_x);
-        // The next vertex to scan on each side. One that the other side has already passed is
-        // never queued: only the nearest such vertex matters, as the edge of the gap.
-        let (mut lowest, mut highest) = (graph.height(y), graph.height(x));
-        let (mut ceiling, mut floor) = (u64::MAX, 0);
-        graph.set_mark(y, from_y);
+        let (graph, Search { forward, backward }) = (&mut self.graph, &mut self.search);
+        let mark = graph.fresh_marks(2);
+        let (mut up, mut down) =
+            (forward.begin(graph, y, mark), backward.begin(graph, x, mark + 1));
         loop {
-            descendants.push(vertex_at(lowest));
-            for &child in graph.dag_children(vertex_at(lowest)) {
-                let height = graph.height(child);
-                if graph.mark(child) == to_x {
-                    return None;
-                } else if height > highest {
-                    ceiling = ceiling.min(height);
-                } else if graph.set_mark(child, from_y) {
-                    forward.push(Reverse(height));
-                }
-            }
-            lowest = forward.pop().map_or(u64::MAX, |Reverse(height)| height);
-            if lowest > highest {
+            forward.scan(graph, &mut up, &down)?;
+            if up.next > !down.next {
                 break;
             }
-            ancestors.push(vertex_at(highest));
-            for &parent in graph.dag_parents(vertex_at(highest)) {
-                let height = graph.height(parent);
-                if graph.mark(parent) == from_y {
-                    return None;
-                } else if height < lowest {
-                    floor = floor.max(height);
-                } else if graph.set_mark(parent, to_x) {
-                    backward.push(height);
-                }
-            }
-            highest = backward.pop().unwrap_or(0);
-            if lowest > highest {
+            backward.scan(graph, &mut down, &up)?;
+            if up.next > !down.next {
                 break;
             }
         }
 
-        let moved = ancestors.len() + descendants.len();
-        let Some(mut gap) = Gap::between(highest.max(floor), lowest.min(ceiling), moved) else {
+        let (low, high) = (!down.next.min(down.beyond), up.next.min(up.beyond));
+        let moving = backward.scanned.len() + forward.scanned.len();
+        let Some(mut gap) = Gap::between(low, high, moving.max(1)) else {
             return Some(Room::Crowded);
         };
         // Ancestors only ever sink and descendants only rise, so their other edges stay in order.
-        for &v in ancestors.iter().rev() {
+        for &v in backward.scanned.iter().rev() {
             graph.set_height(v, gap.next(v).min(graph.height(v)));
         }
-        for &v in descendants.iter() {
+        for &v in &forward.scanned {
             graph.set_height(v, gap.next(v).max(graph.height(v)));
         }
         Some(Room::Made)

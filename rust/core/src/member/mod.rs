@@ -103,19 +103,23 @@ impl Member {
         }
     }
 
-    /// Removes an edge from the DAG. The marks are left to [`Self::settle`].
+    /// Removes x → y, which is marked compelled. The other marks are left to [`Self::settle`].
     #[inline(always)]
-    pub(crate) fn remove_edge(&mut self, x: Vertex, y: Vertex) {
-        self.remove_end(x, y);
-        self.remove_end(y, x);
+    pub(crate) fn remove_arrow(&mut self, x: Vertex, y: Vertex) {
+        self.graph.remove(x, Part::CompelledChildren, y);
+        self.graph.remove(y, Part::CompelledParents, x);
         self.n_edges -= 1;
     }
 
-    #[inline(always)]
-    fn remove_end(&mut self, v: Vertex, w: Vertex) {
-        let before = self.n_neighbours(v);
-        self.graph.remove_at(v, self.position(v, w).expect("an edge of the graph"));
-        self.note_neighbours(v, before);
+    /// Removes x → y, however it is marked. The other marks are left to [`Self::settle`].
+    pub(crate) fn remove_edge(&mut self, x: Vertex, y: Vertex) {
+        if self.position(y, x) < Some(self.n_parents(y)) {
+            return self.remove_arrow(x, y);
+        }
+        self.graph.remove(x, Part::ReversibleChildren, y);
+        self.graph.remove(y, Part::ReversibleParents, x);
+        self.n_edges -= 1;
+        [x, y].into_iter().for_each(|v| self.note_neighbours(v, self.n_neighbours(v) + 1));
     }
 
     /// Turns x → y into y → x, which must leave the DAG acyclic, and corrects the marks.

@@ -19,6 +19,12 @@ pub(super) struct Buffers {
 }
 
 impl Adjacency {
+    /// The highest vertex of a set.
+    #[inline(always)]
+    pub(crate) fn highest(&self, set: &[Vertex]) -> Option<Vertex> {
+        set.iter().map(|&v| self.height(v)).reduce(u64::max).map(vertex_at)
+    }
+
     /// The anchor of a set of parents, less `without`: the member z whose own DAG parents include
     /// all the other members, and whose compelled parents are all members.
     ///
@@ -82,7 +88,9 @@ impl Member {
                 self.queue_children(vertex_at(height));
             }
         }
-        self.flip_tails();
+        if !self.relabelling.flipped.is_empty() {
+            self.flip_tails();
+        }
     }
 
     /// Queues the children that `v` could have anchored before, or anchors now.
@@ -126,6 +134,12 @@ impl Member {
 
     /// Brings the tails' lists into line, in one pass a tail however many of its edges flipped.
     fn flip_tails(&mut self) {
+        if let [(tail, head)] = self.relabelling.flipped[..] {
+            let before = self.n_neighbours(tail);
+            self.graph.move_across(tail, Part::ReversibleChildren, head);
+            self.note_neighbours(tail, before);
+            return self.relabelling.flipped.clear();
+        }
         let mut flipped = std::mem::take(&mut self.relabelling.flipped);
         flipped.sort_unstable_by_key(|edge| edge.0);
         for edges in flipped.chunk_by(|a, b| a.0 == b.0) {

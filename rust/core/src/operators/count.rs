@@ -14,8 +14,11 @@ use crate::{Error, Result, Space, Stop, Vertex};
 /// The most vertices for which inserts are counted. The bitsets take p² / 8 bytes.
 pub const MAX_COUNTED_VERTICES: usize = 50_000;
 
-/// 256 vertices of a bitset: one vector register.
-type Block = [u64; 4];
+/// 512 vertices of a bitset: one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Block([u64; 8]);
+
 const NOBODY: Vertex = Vertex(u32::MAX);
 
 /// The buffers of a count. A vertex is *open* if the degree bound lets it gain an edge.
@@ -30,50 +33,51 @@ pub(crate) struct InsertCounter {
     seen: Vec<Vertex>,
     /// For each root, the number of open vertices in its component.
     open_in_component: Vec<u32>,
-    /// Roots with parents, each under a hash of its parents.
-    families: Vec<(u64, Vertex)>,
+    /// Roots that share their least parent form a list: the last for each parent, and for each
+    /// root the one before it.
+    last_sibling: Vec<Vertex>,
+    earlier_sibling: Vec<Vertex>,
     stack: Vec<Vertex>,
 }
 
 /// For each vertex, the open vertices among itself and its descendants in the member DAG.
 #[derive(Default)]
 struct Reach {
+    /// The first block of every vertex, then the second, and so on.
     rows: Vec<Block>,
-    width: usize,
     counts: Vec<u32>,
 }
 
 impl Reach {
     #[inline(always)]
     fn has(&self, from: Vertex, to: Vertex) -> bool {
-        self.rows[from.index() * self.width + to.index() / 256][to.index() / 64 % 4] >> (to.0 % 64)
-            & 1
-            == 1
+        let block = &self.rows[to.index() / 512 * self.counts.len() + from.index()];
+        block.0[to.index() / 64 % 8] >> (to.0 % 64) & 1 == 1
     }
 }
 
 #[multiversion(targets("x86_64+avx2+popcnt", "x86_64+popcnt"))]
 fn fill_reach(reach: &mut Reach, graph: &Adjacency, order: &[u64], max_degree: usize) {
-    let width = graph.n_vertices().div_ceil(256);
-    reach.width = width;
-    reach.rows.resize(graph.n_vertices() * width, [0; 4]);
-    reach.counts.resize(graph.n_vertices(), 0);
-    for &height in order.iter().rev() {
-        let v = vertex_at(height);
-        let mut count = 0;
-        for column in 0..width {
-            let mut block = [0; 4];
+    let p = graph.n_vertices();
+    reach.rows.resize(p * p.div_ceil(512), Block::default());
+    reach.counts.clear();
+    reach.counts.resize(p, 0);
+    for (column, rows) in reach.rows.chunks_exact_mut(p).enumerate() {
+        for &height in order.iter().rev() {
+            let v = vertex_at(height);
+            let is_here = v.index() / 512 == column && graph.degree(v) < max_degree;
+            let own = u64::from(is_here) << (v.0 % 64);
+            let mut words: [u64; 8] =
+                std::array::from_fn(|at| if at == v.index() / 64 % 8 { own } else { 0 });
             for child in graph.dag_children(v) {
-                let other = reach.rows[child.index() * width + column];
-                block = std::array::from_fn(|word| block[word] | other[word]);
+                let other = &rows[child.index()].0;
+                words = std::array::from_fn(|at| words[at] | other[at]);
             }
-            count += block.iter().map(|word| word.count_ones()).sum::<u32>();
-            reach.rows[v.index() * width + column] = block;
+            rows[v.index()] = Block(words);
         }
-        let is_open = graph.degree(v) < max_degree;
-        reach.rows[v.index() * width + v.index() / 256][v.index() / 64 % 4] |=
-            u64::from(is_open) << (v.0 % 64);
-        reach.counts[v.index()] = count + u32::from(is_open);
+        for (count, row) in reach.counts.iter_mut().zip(rows) {
+            *count += row.0.iter().map(|word| word.count_ones()).sum::<u32>();
+        }
     }
 }
 
@@ -140,26 +144,24 @@ impl InsertCounter {
     fn mirrored_pairs(&mut self, graph: &Adjacency) -> u64 {
         let open = |root: Vertex| u64::from(self.open_in_component[root.index()]);
         let (mut pairs, mut sources) = (0, 0);
-        self.families.clear();
+        self.last_sibling.clear();
+        self.last_sibling.resize(graph.n_vertices(), NOBODY);
+        self.earlier_sibling.resize(graph.n_vertices(), NOBODY);
         for root in Vertex::all(graph.n_vertices()).filter(|&root| open(root) > 0) {
-            if graph.n_parents(root) == 0 {
+            let Some(least) = graph.parents(root).iter().min() else {
                 pairs += sources * open(root);
                 sources += open(root);
-            } else {
-                let scramble = |w: &Vertex| {
-                    (u64::from(w.0) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+                continue;
+            };
+            let mut sibling = std::mem::replace(&mut self.last_sibling[least.index()], root);
+            self.earlier_sibling[root.index()] = sibling;
+            while sibling != NOBODY {
+                pairs += if graph.have_equal_parents(root, sibling) {
+                    open(root) * open(sibling)
+                } else {
+                    0
                 };
-                self.families.push((
-                    graph.parents(root).iter().map(scramble).fold(0, u64::wrapping_add),
-                    root,
-                ));
-            }
-        }
-        self.families.sort_unstable_by_key(|family| family.0);
-        for family in self.families.chunk_by(|a, b| a.0 == b.0) {
-            for (at, &(_, x)) in family.iter().enumerate() {
-                let equal = family[..at].iter().filter(|&&(_, y)| graph.have_equal_parents(x, y));
-                pairs += open(x) * equal.map(|&(_, y)| open(y)).sum::<u64>();
+                sibling = self.earlier_sibling[sibling.index()];
             }
         }
         pairs
@@ -167,20 +169,23 @@ impl InsertCounter {
 
     /// Pairs counted so far that iu3 or id3 forbids. A child u of y forbids at most one x: its
     /// only parent besides y and the parents of y.
-    fn refused_for_a_child(&mut self, editor: &mut Editor, y: Vertex, limit: usize) -> u64 {
-        let (graph, buffer) = (&**editor, &mut self.stack);
+    #[inline(always)]
+    fn refused_for_a_child(&mut self, graph: &Adjacency, y: Vertex, limit: usize) -> u64 {
+        let top = graph.highest(graph.parents(y));
         let mut refused = 0;
         for &u in graph.children(y) {
             if graph.n_parents(u).wrapping_sub(2) > graph.n_parents(y) {
                 continue;
             }
-            let is_new = |&&x: &&Vertex| x != y && !graph.parents(y).contains(&x);
+            let is_new = |&&x: &&Vertex| x != y && !graph.are_adjacent(y, x);
+            // The highest parent of y is compelled into u, or else it or x anchors y.
             if let Some(&x) = graph.parents(u).iter().find(is_new)
+                && top.is_none_or(|z| graph.are_adjacent(z, u) | graph.are_adjacent(z, x))
                 && graph.degree(x) < limit
                 && self.seen[x.index()] != y
                 && !self.reach.has(self.roots[y.index()], x)
-                && graph.loosens_child((x, y), &[], u, buffer)
                 && (x < y || !graph.have_equal_parents(x, y))
+                && (top.is_none() || graph.loosens_child((x, y), &[], u, &mut self.stack))
             {
                 self.seen[x.index()] = y;
                 refused += 1;
@@ -224,7 +229,11 @@ impl InsertCounter {
             if v == x || graph.children(v).iter().any(|&child| self.reach.has(child, x)) {
                 return true;
             }
-            self.stack.extend(graph.neighbours(v).iter().filter(|&&w| graph.set_mark(w, seen)));
+            for &w in graph.neighbours(v) {
+                if graph.set_mark(w, seen) {
+                    self.stack.push(w);
+                }
+            }
         }
         false
     }

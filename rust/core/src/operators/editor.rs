@@ -155,7 +155,7 @@ impl Editor {
     #[inline(always)]
     pub(crate) fn delete(&mut self, Deletion { edge: (x, y), is_line, head_stays }: Deletion) {
         if head_stays {
-            self.member.remove_edge(x, y);
+            self.member.remove_arrow(x, y);
             self.member.settle_below(y);
         } else {
             self.delete_and_relabel(x, y, is_line);

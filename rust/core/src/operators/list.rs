@@ -9,11 +9,7 @@ impl Editor {
     /// Visits the deletes of the member's edges into z, and the MakeVs and the RemoveV at z.
     /// Returns the number of paths x − z − y with x and y not adjacent.
     #[inline]
-    pub(crate) fn visit_local_operators(
-        &mut self,
-        z: Vertex,
-        mut visit: impl FnMut(Operator),
-    ) -> u64 {
+    fn visit_local_operators(&mut self, z: Vertex, mut visit: impl FnMut(Operator)) -> u64 {
         for at in 0..self.n_dag_parents(z) {
             if let Ok(deletion) = self.check_delete((self.dag_parents(z)[at], z)) {
                 visit(deletion.operator());
@@ -33,6 +29,41 @@ impl Editor {
             }
         }
         open_paths
+    }
+
+    /// The number of operators other than inserts, and of candidates for MakeV.
+    pub(crate) fn count_local_operators(&mut self, stop: &Stop) -> Result<(u64, u64)> {
+        let (mut operators, mut open_paths) = (0, 0);
+        for z in self.vertices() {
+            if let Some(count) = self.count_plain_operators(z) {
+                operators += count;
+            } else {
+                stop.check()?;
+                open_paths += self.visit_local_operators(z, |_| operators += 1);
+            }
+        }
+        Ok((operators, open_paths))
+    }
+
+    /// How many operators [`Self::visit_local_operators`] would visit, for the usual vertex: one
+    /// with at most two parents, and no undirected edge at it or at them.
+    #[inline(always)]
+    fn count_plain_operators(&self, z: Vertex) -> Option<u64> {
+        if self.n_neighbours(z) > 0 {
+            return None;
+        }
+        match *self.parents(z) {
+            // dd2 keeps x → z if y has no parent, for then y → z would come loose. If neither
+            // has one, the RemoveV takes the place of both deletes.
+            [x, y]
+                if self.n_neighbours(x) + self.n_neighbours(y) == 0 && !self.are_adjacent(x, y) =>
+            {
+                Some(1 + u64::from(self.n_parents(x) > 0 && self.n_parents(y) > 0))
+            }
+            [] => Some(0),
+            [_] => Some(1),
+            _ => None,
+        }
     }
 
     /// Visits the operators other than inserts that stay in the space.
@@ -84,7 +115,11 @@ impl Editor {
     /// The number of operators that stay in the space.
     pub(crate) fn count_operators(&mut self, space: &Space, stop: &Stop) -> Result<u64> {
         let mut count = InsertCounter::default().count(self, space, stop)?;
-        self.visit_all_but_inserts(space, stop, |_| count += 1)?;
+        if space.has_walls() {
+            self.visit_all_but_inserts(space, stop, |_| count += 1)?;
+        } else {
+            count += self.count_local_operators(stop)?.0;
+        }
         Ok(count)
     }
 }

@@ -13,8 +13,10 @@ impl Adjacency {
     #[inline(always)]
     pub(super) fn neighbours_adjacent_to(&self, y: Vertex, x: Vertex, shared: &mut Vec<Vertex>) {
         shared.clear();
-        if self.n_neighbours(y) > 0 {
-            shared.extend(self.neighbours(y).iter().filter(|&&w| self.are_adjacent(w, x)));
+        for &w in self.neighbours(y) {
+            if self.are_adjacent(w, x) {
+                shared.push(w);
+            }
         }
     }
 
@@ -22,7 +24,7 @@ impl Adjacency {
     #[inline(always)]
     pub(super) fn is_clique(&self, set: &[Vertex]) -> bool {
         set.len() < 2 || {
-            let top = set.iter().copied().max_by_key(|&v| self.height(v)).unwrap_or_default();
+            let top = self.highest(set).unwrap_or_default();
             self.count_shared(self.reversible_parents(top), set) == set.len() - 1
         }
     }
@@ -41,11 +43,12 @@ impl Adjacency {
         shared: &[Vertex],
         buffer: &mut Vec<Vertex>,
     ) -> bool {
-        let is_common = |u: Vertex| self.are_adjacent(x, u);
-        !self
-            .children(y)
-            .iter()
-            .any(|&u| is_common(u) && self.loosens_child((x, y), shared, u, buffer))
+        for &u in self.children(y) {
+            if self.are_adjacent(x, u) && self.loosens_child((x, y), shared, u, buffer) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether the insert would undirect y → u, for a child u of y, with x → u.
@@ -130,7 +133,7 @@ impl Adjacency {
     pub(super) fn only_open_pair(&self, z: Vertex) -> Option<(Vertex, Vertex)> {
         let parents = self.parents(z);
         let others = parents.len().checked_sub(2)?;
-        let y = parents.iter().copied().max_by_key(|&v| self.height(v))?;
+        let y = self.highest(parents)?;
         if others.wrapping_sub(self.n_parents(y)) > self.n_neighbours(y) {
             return None;
         }
