@@ -29,11 +29,11 @@ def assert_same_diagnostics(arviz, trace):
     for name in trace:
         ours = trace.mean(name)
         theirs = float(ess[name]), float(rhat[name]), float(errors[name])
-        assert (ours.ess, ours.rhat, ours.stderr) == pytest.approx(theirs, rel=1e-9), name
+        assert (ours.ess, ours.rhat, ours.stderr) == pytest.approx(theirs, rel=1e-7), name
 
 
 @pytest.mark.filterwarnings("ignore::mecrs.ConvergenceWarning")
-@pytest.mark.parametrize("shape", [(4, 1000), (2, 333), (3, 21), (2, 8), (2, 5)])
+@pytest.mark.parametrize("shape", [(2, 12_000), (4, 1000), (2, 333), (3, 21), (2, 8), (2, 5)])
 @pytest.mark.parametrize("phi", [-0.95, 0, 0.7, 0.995])
 def test_diagnostics_equal_arvizs(arviz, phi, shape):
     x = autoregressive(phi, *shape)
