@@ -129,7 +129,7 @@ def test_an_interrupt_at_any_point_leaves_a_run_that_goes_on_right(with_function
         nonlocal lines
         code = frame.f_code
         # Raising from a tracer inside an `except` block confuses the interpreter.
-        if not code.co_filename.endswith(("recorder.py", "dispatch.py")) or "ended" in code.co_name:
+        if not code.co_filename.endswith(("recorder.py", "dispatch.py")) or code.co_name == "put":
             return None
         lines -= event == "line"
         if lines == 0:

@@ -57,6 +57,15 @@ def test_neither_threads_nor_the_length_of_pieces_change_a_draw(call):
     assert_same(mecrs.sample(**call, cores=2, checkpoint_interval=0), one)
 
 
+def test_a_stream_of_tiny_pieces_never_stalls():
+    script = """
+import mecrs, mecrs.runs.budget
+mecrs.runs.budget._BYTES_IN_TRANSIT = 0
+print(mecrs.sample(mecrs.Space(4), 1500, chains=3, cores=2).n_draws)
+"""
+    assert run_python(script).strip() == "1500"
+
+
 def test_a_users_thread_pool_is_used_and_left_open(expected):
     with ThreadPoolExecutor(2) as pool:
         assert_same(mecrs.sample(**CALL, executor=pool), expected)

@@ -3,7 +3,8 @@
 import time
 from collections import deque
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from queue import Empty, SimpleQueue
+from contextlib import suppress
+from threading import Lock
 
 from .. import _core
 from .._checks import stream
@@ -20,6 +21,29 @@ _ATTEMPTS = 4
 
 class ExecutorFailure(Exception):
     """The executor can run no more pieces. The cause is its own error."""
+
+
+class _Mailbox:
+    """Futures that have ended. Ctrl-C can leave `concurrent.futures.wait` holding a lock that a
+    worker needs, and on Python 3.10 `SimpleQueue.get` can outwait a short timeout for ever."""
+
+    def __init__(self) -> None:
+        self._futures: deque[Future[Piece | None]] = deque()
+        self._bell = Lock()  # Released to ring it.
+
+    def put(self, future: Future[Piece | None]) -> None:
+        self._futures.append(future)
+        with suppress(RuntimeError):  # It is ringing already.
+            self._bell.release()
+
+    def take(self, timeout: float) -> Future[Piece | None] | None:
+        deadline = time.monotonic() + timeout
+        while not self._futures:
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return None
+            self._bell.acquire(timeout=left)
+        return self._futures.popleft()
 
 
 class Dispatcher:
@@ -46,8 +70,7 @@ class Dispatcher:
         self._failures = [0] * settings.chains
         # The chain of each running piece, and the draw that it starts at.
         self._running: dict[Future[Piece | None], tuple[int, int]] = {}
-        # Unlike `concurrent.futures.wait`, this holds no lock that Ctrl-C could leave locked.
-        self._ended: SimpleQueue[Future[Piece | None]] = SimpleQueue()
+        self._ended = _Mailbox()
 
     def submit(self) -> None:
         """Starts a piece for each idle chain that needs one."""
@@ -69,7 +92,7 @@ class Dispatcher:
 
     def collect(self, timeout: float) -> None:
         """Records the pieces that have ended, after waiting up to `timeout` for one."""
-        while (future := self._next_ended(timeout)) is not None:
+        while (future := self._ended.take(timeout)) is not None:
             timeout = 0
             chain, start = self._running.pop(future)
             error = _error_of(future)
@@ -91,18 +114,12 @@ class Dispatcher:
         for future in list(self._running):
             future.cancel()
         while self._running:
-            ended = self._next_ended(max(0.0, deadline - time.monotonic()))
+            ended = self._ended.take(deadline - time.monotonic())
             if ended is None:
                 return
             chain, start = self._running.pop(ended)
             if _error_of(ended) is None:
                 self._record(chain, start, ended)
-
-    def _next_ended(self, timeout: float) -> Future[Piece | None] | None:
-        try:
-            return self._ended.get(timeout=timeout)
-        except Empty:
-            return None
 
     def _record(self, chain: int, start: int, future: Future[Piece | None]) -> None:
         piece = future.result()
