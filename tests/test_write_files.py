@@ -120,6 +120,7 @@ def test_bad_arguments_write_nothing(tmp_path, graph, name, options, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_pgmpy_reads_our_dagitty_file(tmp_path):
     dag = GRAPH.to_dag()
     mecrs.write_graph(dag, tmp_path / "g.dagitty")
