@@ -142,7 +142,8 @@ fn longest_directed_path(graph: &impl ClassView) -> u32 {
     // One spare slot lets every child be written, and kept only if it is ready, with no branch.
     order.resize(graph.n_vertices() + 1, Vertex(0));
     while start < end {
-        for at in std::mem::replace(&mut start, end)..end {
+        let round = std::mem::replace(&mut start, end)..end;
+        for at in round {
             for &child in graph.children(order[at]) {
                 waiting[child.index()] -= 1;
                 order[end] = child;
