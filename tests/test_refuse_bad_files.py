@@ -25,7 +25,7 @@ def read(tmp_path):
     ("content", "message"),
     [
         (" \n", "is empty"),
-        (gzip.compress(b"from,to\n"), "gzip"),
+        (gzip.compress(b"from,to\n", mtime=0), "gzip"),
         (b"PK\x03\x04", "workbook"),
         (b"from,to\na,b\nb,c\x00\n", "line 3: .*not text"),
         (b"from,to\na,\x81\n", "line 2: .*encoding="),

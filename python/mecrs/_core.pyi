@@ -34,9 +34,7 @@ class Defect(Exception):
     no_extension.
     """
 
-def index_pairs(
-    pairs: Iterable[Any], n_vertices: int, positions: dict[Any, int] | None
-) -> _Edges:
+def index_pairs(pairs: Iterable[Any], n_vertices: int, positions: dict[Any, int] | None) -> _Edges:
     """Pairs of labels as numbers. With no `positions`, the labels are 0 to n_vertices - 1.
 
     Raises InvalidGraphError naming an item that is no pair, or an unknown vertex.
