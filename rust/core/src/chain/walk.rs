@@ -182,9 +182,11 @@ impl Chain {
                 }
                 clock -= time;
             }
-            jumps += u64::from(self.trial_with::<LIMITS>().is_some());
-            if jumps == max_jumps {
-                break;
+            if self.trial_with::<LIMITS>().is_some() {
+                jumps += 1;
+                if jumps == max_jumps {
+                    break;
+                }
             }
         }
         Run { jumps, clock, is_due: false }

@@ -227,11 +227,13 @@ impl Adjacency {
     /// Whether an edge joins the two, in time proportional to the smaller degree.
     #[inline(always)]
     pub(crate) fn are_adjacent(&self, v: Vertex, w: Vertex) -> bool {
-        if self.degree(v) > INLINE && self.degree(v) > self.degree(w) {
+        let node = self.node(v);
+        if node.ends[3] as usize > INLINE {
             std::hint::cold_path();
-            return self.position(w, v).is_some();
+            let (v, w) = if self.degree(v) > self.degree(w) { (w, v) } else { (v, w) };
+            return self.position(v, w).is_some();
         }
-        self.position(v, w).is_some()
+        node.matches(w).trailing_zeros() < node.ends[3]
     }
 
     #[inline(always)]
@@ -255,9 +257,9 @@ impl Adjacency {
         // Each later part hands its first entry to its own end, which moves the gap forwards.
         let mut gap = ends[3] - 1;
         for end in ends[part as usize..3].iter_mut().rev() {
-            *list.at(gap) = *list.at(*end);
-            gap = *end;
-            *end += 1;
+            let first = std::mem::replace(end, *end + 1);
+            *list.at(gap) = *list.at(first);
+            gap = first;
         }
         *list.at(gap) = w;
     }
@@ -270,9 +272,10 @@ impl Adjacency {
         let (mut list, ends) = self.list_mut(v);
         // This part, and each later one, fills the gap with its own last entry.
         for end in &mut ends[part as usize..] {
-            *end -= 1;
-            *list.at(gap) = *list.at(*end);
-            gap = *end;
+            let last = *end - 1;
+            *end = last;
+            *list.at(gap) = *list.at(last);
+            gap = last;
         }
         if gap as usize >= INLINE {
             self.shrink_spill(v);

@@ -110,8 +110,11 @@ impl Editor {
         require(!member.are_adjacent(y, x), Refusal::Adjacent)?;
         let is_line = member.have_equal_parents(x, y);
         require(!is_line || x < y, Refusal::Mirrored)?;
-        member.neighbours_adjacent_to(y, x, shared);
-        require(member.is_clique(shared), Refusal::NoClique)?;
+        shared.clear();
+        if member.n_neighbours(y) > 0 {
+            member.neighbours_adjacent_to(y, x, shared);
+            require(member.is_clique(shared), Refusal::NoClique)?;
+        }
         require(
             member.keeps_common_children_compelled((x, y), shared, buffer),
             Refusal::LoosensChild,
@@ -124,7 +127,9 @@ impl Editor {
     pub(crate) fn check_insert(&mut self, x: Vertex, y: Vertex) -> Checked<Insertion> {
         let is_line = self.check_insert_locally(x, y)?;
         // Once NA(y, x) is all that points into y, the path condition says that no cycle forms.
-        self.member.put_after(&self.shared, y);
+        if self.member.n_neighbours(y) > 0 {
+            self.member.put_after(&self.shared, y);
+        }
         let room = self.member.make_room(x, y).ok_or(Refusal::OpenPath)?;
         Ok(Insertion { edge: (x, y), is_line, room })
     }
