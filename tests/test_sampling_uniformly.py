@@ -7,10 +7,10 @@ import warnings
 
 import numpy as np
 import pytest
-import reference
 from scipy import stats
 
 import mecrs
+import reference
 from mecrs import CPDAG, Space
 from mecrs.cli import main
 
