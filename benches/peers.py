@@ -1,6 +1,7 @@
 """Completion and class sizes, beside the fastest Python libraries for each."""
 
 import random
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,7 +12,9 @@ from steps import PAPER
 
 
 def completion(repeats: int) -> Iterator[Row]:
-    import causaldag
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        import causaldag
 
     edges = mecrs.random_cpdags(PAPER, seed=1)[0].to_dag().edges
 
@@ -66,7 +69,8 @@ def class_sizes(repeats: int) -> Iterator[Row]:
     ]
     for name, graph, target in cases:
         lines = graph.undirected_edges
-        arcs = [*graph.directed_edges, *lines, *((y, x) for x, y in lines)]
+        both_ways = [*graph.directed_edges, *lines, *((y, x) for x, y in lines)]
+        arcs = [(int(x), int(y)) for x, y in both_ways]
         if cliquepicking.mec_size(arcs) != graph.class_size():
             raise SystemExit(f"cliquepicking finds another size for {name}")
         calls = partial(cliquepicking.mec_size, arcs), graph.class_size

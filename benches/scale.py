@@ -108,7 +108,8 @@ def million(_repeats: int) -> Iterator[Row]:
 
 
 def endurance(_repeats: int) -> Iterator[Row]:
-    resident, last = [], []
+    resident: list[float] = []
+    last: list[CPDAG] = []
 
     def watch(graph: CPDAG) -> float:
         last[:] = [graph]

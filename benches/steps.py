@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any
 
@@ -101,22 +101,34 @@ def instructions(_repeats: int) -> Iterator[Row]:
         )
 
 
-def overheads(repeats: int) -> Iterator[Row]:
+def _bare_chain(seed: int) -> None:
+    mecrs.Chain(PAPER, seed=seed).advance(6_000_000)
+
+
+def two_cores(repeats: int) -> Iterator[Row]:
+    """On a shared machine this is the noisiest ratio, so it has more repeats, and a control."""
+
     def two_chains(cores: int) -> float:
         return timed(lambda: mecrs.sample(PAPER, chains=2, cores=cores, seed=1))[0]
 
+    with ProcessPoolExecutor(2) as pool:
+        one, two, in_turn, at_once = by_turns(
+            3 * repeats,
+            lambda: two_chains(1),
+            lambda: two_chains(2),
+            lambda: timed(lambda: list(map(_bare_chain, [1, 2])))[0],
+            lambda: timed(lambda: list(pool.map(_bare_chain, [1, 2])))[0],
+        )
+    yield Row("Two chains on two cores, against one core", ratios(one, two), "×", at_least=1.8)
+    yield Row("The same for two processes that share nothing", ratios(in_turn, at_once), "×")
+
+
+def overhead(repeats: int) -> Iterator[Row]:
     def default_call() -> float:
         seconds, trace = timed(lambda: mecrs.sample(PAPER, cores=1))
         return seconds / (trace.steps + trace.settings.chains * trace.settings.warmup)
 
-    one, two, default, bare = by_turns(
-        repeats,
-        lambda: two_chains(1),
-        lambda: two_chains(2),
-        default_call,
-        lambda: bare_step(PAPER, 12_000_000),
-    )
-    yield Row("Two chains on two cores, against one core", ratios(one, two), "×", at_least=1.8)
+    default, bare = by_turns(repeats, default_call, lambda: bare_step(PAPER, 12_000_000))
     yield Row(
         "The default `sample` call over as many bare steps", ratios(default, bare), "×", at_most=1.2
     )
