@@ -1,6 +1,4 @@
-"""Fuzzes the graph constructors and the matrix converters with atheris.
-
-    python fuzz/fuzz_graphs.py -max_total_time=600 -timeout=10
+"""Fuzzes the graph constructors and the matrix converters: `fuzz/run graphs`.
 
 Any input must give a graph or a MecrsError, and what is accepted must behave as a class does.
 """
@@ -29,6 +27,10 @@ def pairs(data, labels):
     return [(vertex(), vertex()) for _ in range(data.ConsumeIntInRange(0, 24))]
 
 
+def is_loop(edge):
+    return str(edge[0]) == str(edge[1])
+
+
 def pick(data, choices):
     return choices[data.ConsumeIntInRange(0, len(choices) - 1)]
 
@@ -39,8 +41,8 @@ def from_edges(data, size):
     directed, undirected = pairs(data, labels), pairs(data, labels)
     if data.ConsumeBool():
         # Most random edges have a loop or a cycle, and would never get past the first check.
-        directed = list({tuple(sorted(e, key=repr)): 0 for e in directed if e[0] != e[1]})
-        undirected = [edge for edge in undirected if edge[0] != edge[1]]
+        directed = list({tuple(sorted(e, key=repr)): 0 for e in directed if not is_loop(e)})
+        undirected = [edge for edge in undirected if not is_loop(edge)]
     return pick(
         data,
         [

@@ -1,7 +1,4 @@
-"""Fuzzes `mecrs.load`: any file gives a trace that works, or one of our errors.
-
-    pip install atheris
-    python fuzz/fuzz_load.py -max_total_time=600 -timeout=60
+"""Fuzzes `mecrs.load`: `fuzz/run load`. Any file gives a trace that works, or one of our errors.
 
 Changed bytes seldom get past a zip file's checksums. So an input is mostly a list of edits to the
 members of a sound file, which is then packed afresh.

@@ -1,6 +1,4 @@
-"""Fuzzes the graph file readers with atheris.
-
-    python fuzz/fuzz_readers.py CORPUS_FOLDER -max_total_time=600 -timeout=10
+"""Fuzzes the graph file readers: `fuzz/run readers`.
 
 Any bytes must give a graph or a MecrsError, and a graph must survive writing and reading again.
 The corpus folder is given a small file of each format.
