@@ -76,6 +76,31 @@ def test_tuning_never_shuts_the_chain_outside_a_wall():
     assert min(len(set(chain)) for chain in trace.graphs) > 20
 
 
+def lag_one(values):
+    return np.corrcoef(values[:-1], values[1:])[0, 1]
+
+
+@pytest.mark.slow
+def test_draws_one_edge_short_of_complete_are_uniform_and_well_spaced():
+    """Any set of the other vertices may be the common children of the missing pair."""
+    graphs = mecrs.random_cpdags(Space(12, min_edges=65, max_edges=65), 200, seed=1)
+    counts = [len(graph.v_structures()) for graph in graphs]
+    assert stats.binomtest(sum(counts), 200 * 10, 0.5).pvalue > 1e-4
+    assert abs(lag_one(counts)) < 4.5 / math.sqrt(200)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_a_floor_that_the_chain_cannot_get_back_to_is_refused(seed):
+    with pytest.raises(mecrs.InvalidSpaceError, match="find its way back.*fewer edges"):
+        mecrs.random_cpdags(Space(22, min_edges=230, max_edges=230), 7, seed=seed)
+
+
+@pytest.mark.slow
+def test_large_trees_are_well_spaced():
+    graphs = mecrs.random_cpdags(Space(400, max_edges=399, connected=True), 120, seed=1)
+    assert abs(lag_one([len(graph.v_structures()) for graph in graphs])) < 3 / math.sqrt(120)
+
+
 def test_the_complete_graph_alone_is_a_space():
     trace = mecrs.sample(Space(40, min_edges=780), 5, seed=1)
     assert set(trace["largest_component"].ravel()) == {40}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -61,18 +62,25 @@ class Settings:
 
 def default_warmup(space: Space) -> int:
     """Steps of warm-up. Long paths settle last, and later in larger graphs."""
-    steps_an_edge = max(50.0, 10 * float(space.n_vertices) ** 0.25)
+    steps_an_edge = max(50.0, 10 * float(space.n_vertices) ** 0.25, 8 * _slowness(space))
     return max(2000, int(space._core.typical_edges * steps_an_edge))
 
 
 def default_thin(space: Space) -> int:
     """Steps between nearly independent draws of the continuous method."""
-    core = space._core
-    thin = max(4 * core.typical_edges, 24)
-    # Connected graphs that are nearly trees change slowly: most moves would disconnect them.
-    if space.connected and core.edge_range[1] < 1.2 * space.n_vertices:
-        return 4 * thin
-    return thin
+    return max(4 * space._core.typical_edges, 24) * _slowness(space)
+
+
+def _slowness(space: Space) -> int:
+    """How many times slower than usual the chain is, because of its stays outside the space."""
+    p, (fewest, most) = space.n_vertices, space._core.edge_range
+    # Near the complete graph, beyond 20 vertices no spacing would do, and the pilot should say so.
+    if p <= 20 and 3 * (math.comb(p, 2) - fewest) < p:
+        return 8
+    if space.connected and most < 1.2 * p:
+        # A piece that is cut off a tree takes longer to rejoin a larger one.
+        return max(4, math.isqrt(p) // 2) if most < 1.01 * p else 4
+    return 1
 
 
 def default_draws(space: Space, method: str, thin: int) -> int:

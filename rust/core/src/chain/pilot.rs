@@ -2,15 +2,20 @@
 //!
 //! Both are then frozen. They decide how quickly draws decorrelate, and never their law.
 
-use super::Chain;
-use crate::{Error, Result, Space};
+use super::{Chain, Plan};
+use crate::{Error, Result};
 
 /// Rounds in which the walls are tuned, in a space that has walls.
 const TUNING_ROUNDS: u64 = 120;
 /// Rounds after those. The first is discarded, and the rest measure the pace.
 const PACING_ROUNDS: u64 = 4;
-/// A chain that is never inside the space in this many rounds is given up.
-const MOST_ROUNDS: u64 = 2000;
+/// Rounds in which tuning has yet to find the size of the leaks.
+const COARSE_ROUNDS: u64 = 20;
+/// The pace is measured over this many times the longest stay outside the space.
+const STAYS_MEASURED: u64 = 10;
+/// A chain is given up if one stay below the floor outlasts this many rounds and this many draws.
+const MOST_ROUNDS_BELOW: u64 = 150;
+const MOST_DRAWS_BELOW: u64 = 50;
 /// The share of time that tuning lets the chain spend beyond each wall.
 const TIME_OUTSIDE: f64 = 0.5;
 
@@ -25,11 +30,15 @@ pub(super) struct Pilot {
     pub(super) time_inside: f64,
     /// Time in this round: in all, below the floor, and in pieces.
     pub(super) times: [f64; 3],
+    /// The rounds on end spent wholly beyond a wall: now, and at most.
+    pub(super) stay: u64,
+    pub(super) longest_stay: u64,
 }
 
 impl Pilot {
     /// Makes a short run of trials. Once the pilot is over, gives the mean time of a step.
-    pub(super) fn run(&mut self, chain: &mut Chain, space: &Space) -> Result<Option<f64>> {
+    pub(super) fn run(&mut self, chain: &mut Chain, plan: &Plan) -> Result<Option<f64>> {
+        let space = &plan.space;
         let (tuning, length) = if space.has_walls() {
             (TUNING_ROUNDS, 2 * space.typical_edges() as u64 + 500)
         } else {
@@ -54,25 +63,40 @@ impl Pilot {
         if self.round < tuning {
             self.tune(chain, length);
         }
+        self.note_stay(length, plan.thin)?;
         (self.round, self.trials, self.times) = (self.round + 1, 0, [0.0; 3]);
         // Walls make the pace vary slowly, so it is measured for longer.
-        let has_ended = self.round >= tuning + PACING_ROUNDS + tuning / 4;
-        if has_ended && self.jumps >= 500 && self.time_inside > 0.0 {
-            return Ok(Some(self.time_inside / self.jumps as f64));
-        }
-        if self.round > MOST_ROUNDS && self.time_inside == 0.0 {
+        let pacing =
+            (PACING_ROUNDS + tuning / 4).max(self.longest_stay.saturating_mul(STAYS_MEASURED));
+        let has_ended = self.round.saturating_sub(tuning) >= pacing
+            && self.jumps >= 500
+            && self.time_inside > 0.0;
+        Ok(has_ended.then(|| self.time_inside / self.jumps as f64))
+    }
+
+    /// Within a few edges of the complete graph, hardly any class allows an insert, so the way back
+    /// above the floor takes a time that is exponential in the number of vertices.
+    fn note_stay(&mut self, round_length: u64, thin: u64) -> Result<()> {
+        let [all, below, pieces] = self.times;
+        let was_outside = self.round >= COARSE_ROUNDS && below.max(pieces) == all;
+        self.stay = if was_outside { self.stay + 1 } else { 0 };
+        self.longest_stay = self.longest_stay.max(self.stay);
+        let patience = MOST_ROUNDS_BELOW.max(thin.saturating_mul(MOST_DRAWS_BELOW) / round_length);
+        if below == all && self.stay > patience {
             return Err(Error::Space(
-                "the chain does not find its way back into this space, whose classes are a \
-                 vanishing share of those just outside it; lower min_edges or allow more edges"
+                "the chain takes too long to find its way back to this many edges, as it does \
+                 within a few edges of the complete graph, so its draws could not be trusted; \
+                 use a space with fewer edges, or call sample with a much larger thin"
                     .into(),
             ));
         }
-        Ok(None)
+        Ok(())
     }
 
     /// One step of stochastic approximation on the logarithm of each leak.
     fn tune(&self, chain: &mut Chain, round_length: u64) {
-        let gain = 20.0 / (self.round as f64 - 20.0).max(20.0);
+        let gain = COARSE_ROUNDS as f64
+            / self.round.saturating_sub(COARSE_ROUNDS).max(COARSE_ROUNDS) as f64;
         // From some graphs the way back in leads further out, so a wall must never close: the
         // time spent stuck would close it further.
         let least = 0.2 / round_length as f64;

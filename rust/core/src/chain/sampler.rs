@@ -205,7 +205,7 @@ impl Sampler {
 }
 
 fn run_pilot(plan: &Plan, chain: &mut Chain, progress: &mut Progress) -> Result<()> {
-    if let Some(step_time) = progress.pilot.run(chain, &plan.space)? {
+    if let Some(step_time) = progress.pilot.run(chain, plan)? {
         if let Some(init) = &plan.init {
             let leaks = chain.leaks;
             *chain = Chain::starting(&plan.space, Some(init), chain.rng.clone(), &Stop::default())?;

@@ -33,7 +33,7 @@ pub(super) struct Progress {
 
 impl State {
     /// The meanings of `counters`.
-    pub const COUNTERS: [&str; 10] = [
+    pub const COUNTERS: [&str; 12] = [
         "generator_0",
         "generator_1",
         "generator_2",
@@ -44,6 +44,8 @@ impl State {
         "pilot_round",
         "pilot_trials",
         "pilot_jumps",
+        "pilot_stay",
+        "pilot_longest_stay",
     ];
     /// The meanings of `reals`.
     pub const REALS: [&str; 8] = [
@@ -88,6 +90,8 @@ impl State {
             pilot.round,
             pilot.trials,
             pilot.jumps,
+            pilot.stay,
+            pilot.longest_stay,
         ]);
         let mut reals = vec![step_time, time_to_draw, leaks.floor, leaks.bridge, pilot.time_inside];
         reals.extend(pilot.times);
@@ -96,7 +100,20 @@ impl State {
 
     pub(super) fn unpack(&self) -> Result<(Generator, Leaks, Progress)> {
         let (
-            &[a, b, c, d, warmup_left, steps, steps_to_draw, round, trials, jumps],
+            &[
+                a,
+                b,
+                c,
+                d,
+                warmup_left,
+                steps,
+                steps_to_draw,
+                round,
+                trials,
+                jumps,
+                stay,
+                longest_stay,
+            ],
             &[step_time, time_to_draw, floor, bridge, time_inside, all, below, pieces],
         ) = (&self.counters[..], &self.reals[..])
         else {
@@ -112,7 +129,15 @@ impl State {
         }
         let mut seed = [0; 32];
         seed.copy_from_slice([a, b, c, d].map(u64::to_le_bytes).as_flattened());
-        let pilot = Pilot { round, trials, jumps, time_inside, times: [all, below, pieces] };
+        let pilot = Pilot {
+            round,
+            trials,
+            jumps,
+            time_inside,
+            times: [all, below, pieces],
+            stay,
+            longest_stay,
+        };
         let progress =
             Progress { pilot, step_time, warmup_left, steps, steps_to_draw, time_to_draw };
         Ok((Generator::from_seed(seed), Leaks { floor, bridge }, progress))
