@@ -163,3 +163,17 @@ def test_the_example_finds_the_exact_dags_per_class(shared_data):
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in run.stdout.splitlines()]
     ratio, error = map(float, next(row for row in rows if row[:1] == ["5"])[-1].split("±"))
     assert abs(ratio - 29_281 / totals(shared_data, 5)["classes"]) < 5 * error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("space", "message"),
+    [
+        (Space(26, min_edges=324), "seldom gets as high.*lower max_edges"),
+        (Space(10, min_edges=10, max_edges=10, max_degree=2, connected=True), "too few"),
+    ],
+    ids=repr,
+)
+def test_a_count_that_would_not_end_is_refused(space, message):
+    with pytest.raises(mecrs.InvalidSpaceError, match=message):
+        mecrs.estimate_count(space, seed=1, effort=0.05)

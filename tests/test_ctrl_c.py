@@ -88,6 +88,7 @@ def test_the_command_line_prints_the_draws_so_far(tmp_path, warmup, as_json):
         "mecrs.random_cpdags(big, 10)",
         "mecrs.Chain(mecrs.Space(100, max_edges=150)).advance(10**15)",
         "mecrs.verify(mecrs.Space(6))",
+        "mecrs.CPDAG(3000).operators()",
         "mecrs.estimate_count(mecrs.Space(100, max_edges=150), effort=1e5)",
     ],
 )

@@ -68,6 +68,19 @@ def test_near_the_cap_a_request_runs_or_is_refused_and_never_aborts(request_of_s
 
 
 @linux_only
+def test_counting_allows_for_all_its_chains():
+    request = "estimate_count(Space(500_000, max_edges=3), effort=0.01)"
+    assert "8 chains" in run_python(CAPPED, "RLIMIT_AS", 200, request)
+
+
+@linux_only
+def test_the_size_of_a_long_chain_of_triangles_takes_little_memory():
+    lines = "[(2 * k + a, 2 * k + b) for k in range(45_000) for a, b in [(0, 1), (1, 2), (0, 2)]]"
+    request = f"CPDAG(90_001, undirected={lines}).class_size()"
+    assert run_python(CAPPED, "RLIMIT_AS", 200, request).strip() == "done"
+
+
+@linux_only
 def test_a_file_too_large_for_the_cap_is_refused(tmp_path):
     path = tmp_path / "trace.npz"
     mecrs.sample(Space(10**5, max_edges=1), 60, chains=1, warmup=0, thin=1, keep_graphs=True).save(

@@ -77,11 +77,12 @@ class Chain:
         return f"<Chain on {self._space}, seed {self._seed}>"
 
 
-def require_chain_memory(space: Space) -> None:
-    """Raises TooLargeError unless one chain on `space` fits."""
+def require_chain_memory(space: Space, chains: int = 1) -> None:
+    """Raises TooLargeError unless that many chains on `space` fit."""
     n_edges = space._core.typical_edges
     require_memory(
-        chain_bytes(space.n_vertices, n_edges),
-        f"a chain on {space.n_vertices:,} vertices and about {n_edges:,} edges",
+        chains * chain_bytes(space.n_vertices, n_edges),
+        f"{'a chain' if chains == 1 else f'{chains} chains'} on {space.n_vertices:,} vertices "
+        f"and about {n_edges:,} edges",
         "lower n_vertices or max_edges",
     )

@@ -11,6 +11,8 @@ from .estimates import Estimate
 from .space import Space, checked_space
 
 MAX_EFFORT = 10**6
+# The chains that the method of ratios runs at once.
+_CLIMBS = 8
 
 
 def estimate_count(space: Space, *, seed: Seed = None, effort: float = 1.0) -> Estimate:
@@ -32,7 +34,7 @@ def count_with_method(space: Space, seed: Seed, effort: float) -> tuple[Estimate
         raise InvalidArgumentError(
             f"effort must be a number above 0 and at most {MAX_EFFORT:,}, not {effort!r}"
         )
-    require_chain_memory(space)
+    require_chain_memory(space, _CLIMBS)
     value, stderr, freedom, method = _core.estimate_count(
         core_space, float(effort), stream(resolve_seed(seed))
     )

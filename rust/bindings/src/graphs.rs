@@ -5,9 +5,10 @@ use std::sync::Arc;
 use mecrs_core::{self as core, Constraints, Pdag, Statistic};
 use num_bigint::BigUint;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
 use crate::calls::{call, exception};
-use crate::convert::{self, EdgesIn, PlainOperator, Table, table};
+use crate::convert::{self, EdgesIn, Table, table};
 
 /// The elementary steps in one pass over a graph of this size.
 pub fn linear(n_vertices: usize, n_edges: usize) -> usize {
@@ -234,11 +235,20 @@ impl Cpdag {
         self.call(py, counting, move |graph, stop| Statistic::evaluate(&statistics, graph, stop))
     }
 
-    fn operators(&self, py: Python<'_>, space: Option<&Space>) -> PyResult<Vec<PlainOperator>> {
+    fn operators<'py>(
+        &self,
+        py: Python<'py>,
+        space: Option<&Space>,
+    ) -> PyResult<Bound<'py, PyList>> {
         let space = self.space(space)?;
-        self.call(py, quadratic, move |graph, stop| {
-            Ok(graph.operators(&space, stop)?.into_iter().map(convert::plain).collect())
-        })
+        let list = PyList::empty(py);
+        for operator in
+            self.call(py, quadratic, move |graph, stop| graph.operators(&space, stop))?
+        {
+            py.check_signals()?;
+            list.append(convert::plain(operator))?;
+        }
+        Ok(list)
     }
 
     fn count_operators(&self, py: Python<'_>, space: Option<&Space>) -> PyResult<u64> {

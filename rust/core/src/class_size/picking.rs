@@ -8,6 +8,9 @@
 //! link's head over separators that strictly contain the link's own, and remove that separator.
 //! We call it the link's *piece*. The whole component is the piece with an empty separator.
 
+use std::cmp::Reverse;
+use std::rc::Rc;
+
 use num_bigint::BigUint;
 use num_traits::One;
 
@@ -55,7 +58,7 @@ impl Picking {
         let tree = CliqueTree::new(graph, &component);
         let mut links: Vec<Link> = (0..tree.n_links()).collect();
         // A piece depends only on pieces with larger separators.
-        links.sort_by_key(|&link| std::cmp::Reverse(tree.separator(link).len()));
+        links.sort_by_key(|&link| Reverse(tree.separator(link).len()));
         let mut picking = Self {
             factorials: permutations::factorials(
                 tree.cliques.iter().map(Vec::len).max().unwrap_or(0),
@@ -87,28 +90,54 @@ impl Picking {
     fn count_piece(&self, link: Option<Link>, stop: &Stop) -> Result<(BigUint, BigUint)> {
         let (base, walk) = self.piece(link);
         let prefixes = self.prefixes(base, &walk);
-        let mut products = self.products(&walk, stop)?;
-        let count =
-            (0..walk.len()).map(|at| self.orders(base, &walk, &prefixes, at) * &products[at]).sum();
-        Ok((count, products.swap_remove(0)))
+        let first = self.first_product(&walk, stop)?;
+        let mut count = BigUint::ZERO;
+        for (at, product) in self.products(&walk, first.clone()) {
+            stop.check()?;
+            count += self.orders(base, &walk, &prefixes, at) * &*product;
+        }
+        Ok((count, first))
     }
 
-    /// For each clique of a piece, the product of the counts of the pieces that picking it leaves.
-    fn products(&self, walk: &[Visit], stop: &Stop) -> Result<Vec<BigUint>> {
-        let entries = || walk.iter().filter_map(|visit| visit.entry);
+    /// The product of the counts of the pieces that picking a piece's first clique leaves.
+    fn first_product(&self, walk: &[Visit], stop: &Stop) -> Result<BigUint> {
         // Deepest link first, so that each division removes factors that are already present.
-        let mut first = BigUint::one();
-        for (link, _) in entries().rev() {
-            stop.check()?;
-            first = self.enter(first, link);
+        let mut entries = walk.iter().filter_map(|visit| visit.entry).rev();
+        entries.try_fold(BigUint::one(), |product, (link, _)| {
+            stop.check().map(|()| self.enter(product, link))
+        })
+    }
+
+    /// That product for every visit of the walk, each from its parent's. The numbers can be as long
+    /// as the walk, so the largest subtree comes last, which keeps only a few of them alive.
+    fn products(
+        &self,
+        walk: &[Visit],
+        first: BigUint,
+    ) -> impl Iterator<Item = (usize, Rc<BigUint>)> {
+        let mut sizes = vec![1; walk.len()];
+        for (at, visit) in walk.iter().enumerate().rev() {
+            if let Some((_, parent)) = visit.entry {
+                sizes[parent] += sizes[at];
+            }
         }
-        let mut products = vec![first];
-        for (link, parent) in entries() {
-            stop.check()?;
-            let without_link = &products[parent] / &self.counts[link] * &self.absorbed[link];
-            products.push(self.enter(without_link, reversed(link)));
-        }
-        Ok(products)
+        // The walk is breadth first, so its visits are sorted by their parents.
+        let first_child =
+            |at| walk.partition_point(|visit| visit.entry.is_none_or(|(_, parent)| parent < at));
+        let mut pending = vec![(0, Rc::new(first))];
+        std::iter::from_fn(move || {
+            let (at, mut product) = pending.pop()?;
+            if let Some((link, _)) = walk[at].entry {
+                let without_link = &*product / &self.counts[link] * &self.absorbed[link];
+                product = Rc::new(self.enter(without_link, reversed(link)));
+            }
+            let earlier = pending.len();
+            pending.extend(
+                (first_child(at)..first_child(at + 1)).map(|child| (child, product.clone())),
+            );
+            pending[earlier..].sort_by_key(|&(child, _)| Reverse(sizes[child]));
+            Some((at, product))
+        })
     }
 
     fn enter(&self, product: BigUint, link: Link) -> BigUint {
@@ -165,16 +194,16 @@ impl Picking {
         while let Some((link, mut number)) = pending.pop() {
             let (base, walk) = self.piece(link);
             let prefixes = self.prefixes(base, &walk);
-            let products = self.products(&walk, stop)?;
-            let mut at = 0;
-            let orders = loop {
+            let mut products = self.products(&walk, self.first_product(&walk, stop)?);
+            let (at, orders) = loop {
+                stop.check()?;
+                let (at, product) = products.next().expect("the number is below the count");
                 let orders = self.orders(base, &walk, &prefixes, at);
-                let block = &orders * &products[at];
+                let block = &orders * &*product;
                 if number < block {
-                    break orders;
+                    break (at, orders);
                 }
                 number -= block;
-                at += 1;
             };
 
             let mut sets = vec![&self.tree.cliques[walk[at].clique][..]];

@@ -92,6 +92,7 @@ fn climb(space: &Space, effort: f64, rng: Generator, stop: &Stop) -> Result<Vec<
 /// which follows another covers whole cycles.
 fn time_cycles(chain: &mut Chain, level: usize, trials: u64, stop: &Stop) -> Result<Rung> {
     const FEWEST_CYCLES: u64 = 20;
+    const MOST_EXTRA_TRIALS: u64 = 2_000_000;
     let (mut times, mut made, mut cycles) = ([0.0; 2], 0, 0);
     loop {
         stop.check()?;
@@ -101,6 +102,12 @@ fn time_cycles(chain: &mut Chain, level: usize, trials: u64, stop: &Stop) -> Res
         }
         chain.trial();
         made += 1;
+        if made > trials.saturating_mul(10).saturating_add(MOST_EXTRA_TRIALS) {
+            return Err(Error::Space(format!(
+                "counting climbs edge by edge, and a chain seldom gets as high as {level} edges \
+                 here, since hardly any class allows an insert; lower max_edges"
+            )));
+        }
         if depth == 0 && chain.n_edges() < level {
             cycles += 1;
             if made >= trials && cycles >= FEWEST_CYCLES {

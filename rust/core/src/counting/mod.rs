@@ -7,10 +7,12 @@ use std::f64::consts::LN_10;
 use crate::independent::{Proposals, Yield};
 use crate::{Error, Generator, Result, Space, Stop};
 
-/// Nominal seconds: for the pilot, for a run on DAGs, and for one class above which chains win.
+/// Nominal seconds: for the pilot, for a run on DAGs, for one class above which chains win, and
+/// for one class above which DAGs are of no use.
 const PATIENCE: f64 = 2.0;
 const BUDGET: f64 = 4.0;
 const SLOW_DRAW: f64 = 0.01;
+const HOPELESS_DRAW: f64 = 0.1;
 
 /// An estimate of the base-10 logarithm of a number of classes.
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +43,9 @@ pub fn estimate_count(
         });
     }
     let has_ladder = !space.connected() && space.max_edges() <= ladder::MAX_LEVELS;
+    let slowest = if has_ladder { SLOW_DRAW } else { HOPELESS_DRAW };
     match Proposals::with_pilot(space, PATIENCE, stop)? {
-        Some((proposals, pilot)) if !has_ladder || pilot.cost / pilot.classes < SLOW_DRAW => {
+        Some((proposals, pilot)) if pilot.cost / pilot.classes < slowest => {
             by_dags(&proposals, &pilot, effort, rng, stop)
         }
         _ if has_ladder => count_by_ratios(space, effort, rng, stop),
