@@ -67,6 +67,29 @@ def test_generate_replaces_a_file_only_if_forced(run):
     assert mecrs.read_cpdag("dag.csv").class_size() == 6
 
 
+def test_generate_does_not_mix_two_sets_unnoticed(run):
+    run("generate --vertices 5 --edges 3 -n 12 --seed 1 -o out")
+    line = "generate --vertices 5 --edges 4 -n 3 --seed 1 -o out"
+    assert "cpdag-01.txt is from another set" in run(line, 2).err
+    assert len(list(Path("out").iterdir())) == 12
+    assert "another set" in run(f"{line} --force").err
+
+
+def test_convert_never_replaces_its_input(run):
+    assert "is the input" in run("convert dag.csv ./dag.csv --complete", 2).err
+    assert mecrs.read_dag("dag.csv") == DAG
+
+
+def test_convert_prints_tetrad_text_and_names_its_conventions(run):
+    assert run("convert dag.csv -").out.startswith("Graph Nodes:")
+    assert "--to-convention" in run("convert dag.csv m.csv --convention pcalg", 2).err
+
+
+def test_two_columns_of_numbers_are_told_that_an_edge_list_has_a_header(run):
+    Path("bare.csv").write_text("0 1\n1 2\n")
+    assert "from,to" in run("describe bare.csv", 2).err
+
+
 def test_convert_keeps_a_dag_through_every_format(run):
     Path("names").write_text("a\nb\nc\nd\n")
     assert run("convert dag.csv 1.txt").err == ""

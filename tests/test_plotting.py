@@ -85,6 +85,15 @@ def test_a_drawing_has_every_vertex_and_points_its_arrows_the_right_way():
     assert placed.texts[-1].xyann == (3, 4)
 
 
+def test_long_names_stand_outside_the_circle():
+    names = [f"variable {at}" for at in range(20)]
+    ax = plot.cpdag(mecrs.DAG(names, [(names[0], names[7])]))
+    render(ax.figure)
+    labels = [text for text in ax.texts if not isinstance(text, Annotation)]
+    assert [text.get_text() for text in labels] == names
+    assert all(np.hypot(*text.get_position()) > 1 for text in labels)
+
+
 @pytest.mark.parametrize("draws", [1, 300])
 def test_a_report_renders_awkward_statistics(draws):
     x = autoregressive(0, 2, draws)

@@ -41,6 +41,8 @@ def resolve_seed(seed: Seed) -> int:
         seed = np.random.default_rng()
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
+    if not hasattr(seed, "__index__"):
+        raise InvalidArgumentError(f"seed must be an integer or a NumPy Generator, not {seed!r}")
     return whole_number("seed", seed, maximum=None)
 
 

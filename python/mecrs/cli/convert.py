@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from ..errors import InvalidArgumentError
 from ..formats.writing import writer_for
@@ -22,11 +23,14 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
     parser.add_argument("file", metavar="INPUT")
     parser.add_argument("output", metavar="OUTPUT", help="a file, or - for standard output")
     parser.add_argument("--from", dest="source", metavar="FORMAT", help="default: by the content")
-    parser.add_argument("--to", "--format", metavar="FORMAT", help="default: by OUTPUT's ending")
+    parser.add_argument(
+        "--to", "--format", metavar="FORMAT", help="default: by OUTPUT's ending; tetrad for -"
+    )
     parser.add_argument("--from-convention", metavar="NAME", help="what the input matrix means")
     parser.add_argument(
         "--to-convention", metavar="NAME", help="what the output matrix means; makes .csv a matrix"
     )
+    parser.add_argument("--convention", help=argparse.SUPPRESS)
     files.add_input_options(parser)
     add_json_option(parser)
     parser.set_defaults(run=run)
@@ -37,8 +41,13 @@ def run(args: argparse.Namespace) -> int:
     output, printed = as_path("OUTPUT", args.output), args.output == files.STANDARD_OUTPUT
     if printed and args.json:
         raise InvalidArgumentError("--json and the graph cannot both go to standard output")
+    if args.convention is not None:
+        raise InvalidArgumentError("convert takes --from-convention and --to-convention")
+    if not printed and _is_same_file(as_path("INPUT", args.file), output):
+        raise InvalidArgumentError(f"{output} is the input, which would be lost; name another file")
+    format = args.to or (files.usual_format(args.to_convention) if printed else None)
     with files.worded_for_options(format="--to", convention="--to-convention"):
-        writer = writer_for(output, args.to, args.to_convention)
+        writer = writer_for(output, format, args.to_convention)
     with files.worded_for_options(format="--from", convention="--from-convention"):
         graph = files.read_input(args, args.source, args.from_convention)
     if printed:
@@ -51,3 +60,7 @@ def run(args: argparse.Namespace) -> int:
         size = {"vertices": graph.n_vertices, "edges": graph.n_edges}
         print_json({"file": str(output), "format": writer.format, **size})
     return 0
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    return one.is_file() and other.exists() and one.samefile(other)

@@ -55,6 +55,11 @@ def note_class_used(file: str, kind: str) -> None:
     tell(f"note: {file} holds a {kind} that is no CPDAG, so its equivalence class was used")
 
 
+def usual_format(convention: str | None) -> str:
+    """The format to write where neither an option nor a file's ending names one."""
+    return "tetrad" if convention is None else "adjacency"
+
+
 def print_graph(writer: Writer, graph: CPDAG | DAG) -> None:
     """Writes a graph file to standard output, as UTF-8 whatever the terminal's encoding."""
     sys.stdout.flush()

@@ -92,7 +92,7 @@ def _destination(args: argparse.Namespace, count: int) -> tuple[Writer, list[Pat
     by_name = None if output.is_dir() else format_by_name(output, args.convention)
     if args.output.endswith(("/", os.sep)):
         by_name = None
-    usual = "tetrad" if args.convention is None else "adjacency"
+    usual = files.usual_format(args.convention)
     writer = writer_for(output, args.format or by_name or usual, args.convention)
     if args.output == files.STANDARD_OUTPUT:
         if count > 1 or args.json:
@@ -106,4 +106,9 @@ def _destination(args: argparse.Namespace, count: int) -> tuple[Writer, list[Pat
     paths = [output] if by_name else [output / name for name in names]
     if not args.force and (taken := next(filter(os.path.lexists, paths), None)):
         raise InvalidArgumentError(f"{taken} exists; choose another --output, or pass --force")
+    if not by_name and (others := set(output.glob(f"{stem}-[0-9]*{ending}")) - set(paths)):
+        mixed = f"{min(others)} is from another set of graphs, which this one does not replace"
+        if not args.force:
+            raise InvalidArgumentError(f"{mixed}; choose another --output, or pass --force")
+        files.warn(mixed)
     return writer, paths

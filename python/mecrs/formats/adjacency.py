@@ -98,7 +98,8 @@ def read(source: Source, vertices: Vertices | None, convention: str | None) -> P
     try:
         convention = checked_convention(convention)
     except InvalidArgumentError as error:
-        raise InvalidArgumentError(source.located(None, str(error))) from None
+        hint = "; if it is an edge list, give it the header from,to" if len(body) == 2 else ""
+        raise InvalidArgumentError(source.located(None, f"{error}{hint}")) from None
     labels: Sequence[Label]
     if names is None:
         labels, numbers = labels_for(len(body), vertices), np.arange(len(body))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._labels import Label
 from ..diagnostics import Floats
 from ..errors import InvalidArgumentError, TooLargeError
 from ..graphs import CPDAG, DAG
@@ -14,6 +15,7 @@ from .canvas import axes_or_new, literal, require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.patches import Patch
 
 MAX_VERTICES = 200
 MAX_EDGES = 2000
@@ -39,11 +41,10 @@ def cpdag(
     points = _on_circle(graph) if positions is None else _placed(graph, positions)
     ax = axes_or_new(ax)
     size = float(np.clip(250 / max(graph.n_vertices, 1), 3, 10))
-    nodes = []
-    for vertex, (x, y) in zip(graph.vertices, points, strict=True):
-        shape = "circle" if len(str(vertex)) <= 2 else "round"
-        box = {"boxstyle": f"{shape},pad=0.35", "facecolor": "white", "edgecolor": "0.3"}
-        nodes.append(ax.text(x, y, literal(vertex), ha="center", va="center", size=size, bbox=box))
+    longest = max((len(str(vertex)) for vertex in graph.vertices), default=0)
+    crowded = positions is None and longest > 2 and graph.n_vertices * longest > 60
+    label = _label_outside if crowded else _label_in_box
+    nodes = [label(ax, v, point, size) for v, point in zip(graph.vertices, points, strict=True)]
     directed, undirected = graph._index_edges()
     for edges, style, colour in ((directed, "-|>", "black"), (undirected, "-", "C0")):
         for tail, head in edges:
@@ -56,16 +57,38 @@ def cpdag(
                     "arrowstyle": style,
                     "color": colour,
                     "mutation_scale": 1.3 * size,
-                    "patchA": nodes[tail].get_bbox_patch(),
-                    "patchB": nodes[head].get_bbox_patch(),
+                    "patchA": nodes[tail],
+                    "patchB": nodes[head],
                 },
             )
     if len(points):
         room = 0.12 * (np.ptp(points, axis=0).max() or 1)
+        room += min(0.005 * size * longest, 1.0) if crowded else 0
         low, high = points.min(axis=0) - room, points.max(axis=0) + room
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     return ax
+
+
+def _label_in_box(ax: Axes, vertex: Label, point: Floats, size: float) -> Patch | None:
+    shape = "circle" if len(str(vertex)) <= 2 else "round"
+    box = {"boxstyle": f"{shape},pad=0.35", "facecolor": "white", "edgecolor": "0.3"}
+    x, y = point
+    return ax.text(
+        x, y, literal(vertex), ha="center", va="center", size=size, bbox=box
+    ).get_bbox_patch()
+
+
+def _label_outside(ax: Axes, vertex: Label, point: Floats, size: float) -> Patch | None:
+    """Boxes with long names would overlap, so the name points away from a dot on the circle."""
+    x, y = point
+    ax.plot(x, y, "o", color="0.3", markersize=size / 3)
+    angle = float(np.degrees(np.arctan2(y, x))) + (180 if x < 0 else 0)
+    style: dict[str, Any] = {"rotation": angle, "rotation_mode": "anchor", "size": 0.85 * size}
+    ax.text(
+        1.05 * x, 1.05 * y, literal(vertex), ha="right" if x < 0 else "left", va="center", **style
+    )
+    return None
 
 
 def _on_circle(graph: CPDAG | DAG) -> Floats:
