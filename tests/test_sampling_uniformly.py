@@ -91,7 +91,7 @@ def test_draws_one_edge_short_of_complete_are_uniform_and_well_spaced():
 
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_a_floor_that_the_chain_cannot_get_back_to_is_refused(seed):
-    with pytest.raises(mecrs.InvalidSpaceError, match="find its way back.*fewer edges"):
+    with pytest.raises(mecrs.InvalidSpaceError, match=r"find its way back.*fewer edges"):
         mecrs.random_cpdags(Space(22, min_edges=230, max_edges=230), 7, seed=seed)
 
 
