@@ -232,6 +232,24 @@ def bias(study: Study) -> None:
             rows.append([p, plain.settings.space.max_edges, ALPHAS[p], *gaps, scores])
     study.table("bias", ["vertices", "cap", "α", *plain.names, "in standard errors"], rows)
 
+    # The weights decide the share of classes below the cap, so that shows the bias best.
+    rows = []
+    for p in study.sizes:
+        cap = 3 * p // 2
+        methods: list[dict[str, Any]] = [
+            {"method": "full"},
+            {"method": "accelerated", "alpha": ALPHAS[p]},
+        ]
+        traces = (
+            study.sample(mecrs.Space(p, max_edges=cap), 20_000, 1, statistics=["edges"], **method)
+            for method in methods
+        )
+        right, biased = (trace.probability("edges", partial(np.greater, cap)) for trace in traces)
+        rows.append([p, cap, ALPHAS[p], right, biased, f"{biased.value / right.value - 1:+.0%}"])
+    study.table(
+        "bias_below_the_cap", ["vertices", "cap", "α", "Algorithm 1", "Algorithm 2", "bias"], rows
+    )
+
     # Where the law is known exactly, and few candidates are checked, the bias is plain to see.
     space, rows = mecrs.Space(4), []
     exact = np.mean([graph.n_edges for graph in mecrs.enumerate_cpdags(space)])

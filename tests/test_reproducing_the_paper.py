@@ -37,6 +37,7 @@ def test_quick_mode_writes_every_table_and_figure(folder):
         assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert rows(folder / f"{name}.md")
     assert len(rows(folder / "bias.md")) == 6
+    assert len(rows(folder / "bias_below_the_cap.md")) == 2
     assert rows(folder / "times.md")[-1][0] == "The whole script"
 
     sizes = {(row[0], row[2]): list(map(float, row[3:])) for row in rows(folder / "class_sizes.md")}
