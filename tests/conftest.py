@@ -11,6 +11,11 @@ settings.register_profile(
 settings.load_profile("mecrs")
 
 
+def pytest_collection_modifyitems(items):
+    """Long tests go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of exact counts and public graph files, beside the checkout."""

@@ -9,6 +9,33 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "MAX_COUNTED_VERTICES",
+    "MAX_EDGES",
+    "MAX_EXACT_VERTICES",
+    "MAX_VERTICES",
+    "STATE_COUNTERS",
+    "STATE_REALS",
+    "STATISTICS",
+    "Chain",
+    "Cpdag",
+    "Dag",
+    "Defect",
+    "Enumeration",
+    "Members",
+    "Piece",
+    "Space",
+    "Stop",
+    "__version__",
+    "check_state",
+    "estimate_count",
+    "independent_cost",
+    "index_pairs",
+    "random_dags",
+    "run_piece",
+    "verify",
+]
+
 # Shape (edges, 2).
 _Edges: TypeAlias = NDArray[np.uint32]
 # Kind ("InsertU" and so on) and vertices: (x, y) or (x, z, y).
