@@ -16,6 +16,8 @@ const STAYS_MEASURED: u64 = 10;
 /// A chain is given up if one stay below the floor outlasts this many rounds and this many draws.
 const MOST_ROUNDS_BELOW: u64 = 150;
 const MOST_DRAWS_BELOW: u64 = 50;
+/// A chain that is in pieces, and has not been inside the space in this many rounds, is given up.
+const MOST_ROUNDS_IN_PIECES: u64 = 2000;
 /// The share of time that tuning lets the chain spend beyond each wall.
 const TIME_OUTSIDE: f64 = 0.5;
 
@@ -90,6 +92,13 @@ impl Pilot {
                     .into(),
             ));
         }
+        if pieces == all && self.round > MOST_ROUNDS_IN_PIECES && self.time_inside == 0.0 {
+            return Err(Error::Space(
+                "the chain does not find its way back to a connected graph, since those are a \
+                 vanishing share of the graphs around them; allow more edges"
+                    .into(),
+            ));
+        }
         Ok(())
     }
 
@@ -105,5 +114,22 @@ impl Pilot {
             let excess = outside / self.times[0] - TIME_OUTSIDE;
             *leak = (*leak * (-gain * excess).exp()).clamp(least, 1.0);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_that_is_never_connected_again_is_given_up() {
+        let goes_on = |round, time_inside| {
+            let mut pilot =
+                Pilot { round, time_inside, times: [1.0, 0.0, 1.0], ..Pilot::default() };
+            pilot.note_stay(500, 100).is_ok()
+        };
+        assert!(goes_on(MOST_ROUNDS_IN_PIECES, 0.0));
+        assert!(goes_on(MOST_ROUNDS_IN_PIECES + 1, 1.0));
+        assert!(!goes_on(MOST_ROUNDS_IN_PIECES + 1, 0.0));
     }
 }
