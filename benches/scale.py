@@ -88,7 +88,7 @@ print(peak() - before)
 
 
 def million(_repeats: int) -> Iterator[Row]:
-    """A fifth of the default warm-up: local statistics have settled, the longest paths have not."""
+    """Part of the default warm-up: local statistics have settled, the longest paths have not."""
     chain, gap = mecrs.Chain(MILLION, seed=1), 1_000_000
     times, shares = [], []
     for _ in range(130):

@@ -1,6 +1,7 @@
 """Checks of arguments, shared by the public functions."""
 
 import importlib
+import numbers
 import operator
 from types import ModuleType
 from typing import Any, TypeAlias
@@ -33,6 +34,18 @@ def whole_number(
     if maximum is not None and number > maximum:
         raise error(f"{name} must be at most {maximum:,}, not {number:,}")
     return number
+
+
+def is_real(value: object) -> bool:
+    """Whether `value` is a real number, and no `bool`."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def require_type(name: str, value: object, *kinds: type) -> None:
+    """Refuses the argument `name` unless it is of one of these types."""
+    if not isinstance(value, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise InvalidArgumentError(f"{name} must be a {wanted}, not {type(value).__name__}")
 
 
 def resolve_seed(seed: Seed) -> int:

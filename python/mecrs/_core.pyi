@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "CLIMBS",
     "MAX_COUNTED_VERTICES",
     "MAX_EDGES",
     "MAX_EXACT_VERTICES",
@@ -50,6 +51,8 @@ MAX_EDGES: int
 MAX_COUNTED_VERTICES: int
 # The most vertices for exactly uniform DAGs.
 MAX_EXACT_VERTICES: int
+# The chains that counting by ratios runs at once.
+CLIMBS: int
 STATISTICS: list[str]
 STATE_COUNTERS: list[str]
 STATE_REALS: list[str]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Generic, NoReturn, TypeVar
@@ -33,7 +34,7 @@ _FEW_EDGES = 500
 _V_STRUCTURE_BYTES = 220
 
 
-class LabelledGraph(Generic[_Core]):
+class LabelledGraph(ABC, Generic[_Core]):
     """An immutable core graph whose vertex i has the label `vertices[i]`."""
 
     _core: _Core
@@ -93,6 +94,7 @@ class LabelledGraph(Generic[_Core]):
         raise AttributeError(f"a {type(self).__name__} is immutable")
 
     @classmethod
+    @abstractmethod
     def _from_indices(
         cls: type[_Graph],
         vertices: Vertices,
@@ -102,15 +104,14 @@ class LabelledGraph(Generic[_Core]):
         complete: bool = False,
     ) -> _Graph:
         """The checked graph with these edges, given as vertex numbers of shape (edges, 2)."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _class(self) -> _Class:
         """The core's graph for the equivalence class."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _index_edges(self) -> tuple[Edges, Edges]:
         """The directed and the undirected edges, by vertex number."""
-        raise NotImplementedError
 
     @cached_property
     def _positions(self) -> dict[Label, int] | None:

@@ -4,7 +4,7 @@ import operator
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Set, Sized
+from collections.abc import Iterable, Sequence, Set, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,7 +25,7 @@ Edges: TypeAlias = NDArray[np.uint32]
 # Building and checking a graph holds a few copies of it at once.
 _WORKING_COPIES = 5
 # A label's object, and its places in the tuple of labels and the table of positions.
-_LABEL_BYTES = 160
+LABEL_BYTES = 160
 _PLAIN_NAME = re.compile(r"\w[\w.]{0,79}")
 
 
@@ -76,7 +76,7 @@ def read_vertices(vertices: object) -> tuple[int, Labels]:
     if isinstance(vertices, range) and vertices[_core.MAX_VERTICES :]:
         raise TooLargeError(f"a graph holds at most {_core.MAX_VERTICES:,} vertices")
     if isinstance(vertices, Sized):
-        require_room(len(vertices), 0, _LABEL_BYTES * len(vertices))
+        require_room(len(vertices), 0, LABEL_BYTES * len(vertices))
     labels = tuple(vertices.tolist() if isinstance(vertices, np.ndarray) else vertices)
     if not set(map(type, labels)) <= {str, int}:
         labels = tuple(map(as_label, labels))
@@ -112,7 +112,7 @@ def read_indices(pairs: Any, n_vertices: int) -> Edges:
     return np.ascontiguousarray(array, dtype=np.uint32)
 
 
-def labelled_rows(rows: NDArray[np.uint32], labels: Labels) -> list[Any]:
+def labelled_rows(rows: NDArray[np.uint32], labels: Sequence[Label] | None) -> list[Any]:
     """Rows of vertex numbers as tuples of labels."""
     columns = rows.T.tolist()
     if labels is not None:

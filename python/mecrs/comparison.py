@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Seed
+from ._checks import Seed, require_type
 from .errors import InvalidArgumentError
 from .estimates import Estimate
 from .graphs import CPDAG, DAG
@@ -161,8 +161,7 @@ def compare(
     The default statistics are its own, with `log10_class_size` in place of `edges`. A user's
     function sees the graph and the draws alike with the labels 0 to p − 1.
     """
-    if not isinstance(graph, CPDAG | DAG):
-        raise InvalidArgumentError(f"graph must be a CPDAG or a DAG, not {type(graph).__name__}")
+    require_type("graph", graph, CPDAG, DAG)
     if graph.n_vertices == 0:
         raise InvalidArgumentError("graph has no vertices, so there is nothing to compare")
     graph = graph.to_cpdag() if isinstance(graph, DAG) else graph

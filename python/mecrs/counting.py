@@ -1,18 +1,15 @@
 """How many classes a space holds."""
 
 import math
-import numbers
 
 from . import _core
-from ._checks import Seed, resolve_seed, stream
+from ._checks import Seed, is_real, resolve_seed, stream
 from .chain import require_chain_memory
 from .errors import InvalidArgumentError
 from .estimates import Estimate
 from .space import Space, checked_space
 
 MAX_EFFORT = 10**6
-# The chains that the method of ratios runs at once.
-_CLIMBS = 8
 
 
 def estimate_count(space: Space, *, seed: Seed = None, effort: float = 1.0) -> Estimate:
@@ -29,12 +26,11 @@ def estimate_count(space: Space, *, seed: Seed = None, effort: float = 1.0) -> E
 def count_with_method(space: Space, seed: Seed, effort: float) -> tuple[Estimate, str]:
     """The result of `estimate_count`, and the name of the method that gave it."""
     core_space = checked_space(space)._core
-    is_number = isinstance(effort, numbers.Real) and not isinstance(effort, bool)
-    if not (is_number and 0 < effort <= MAX_EFFORT):
+    if not (is_real(effort) and 0 < effort <= MAX_EFFORT):
         raise InvalidArgumentError(
             f"effort must be a number above 0 and at most {MAX_EFFORT:,}, not {effort!r}"
         )
-    require_chain_memory(space, _CLIMBS)
+    require_chain_memory(space, _core.CLIMBS)
     value, stderr, freedom, method = _core.estimate_count(
         core_space, float(effort), stream(resolve_seed(seed))
     )

@@ -12,7 +12,6 @@ import numpy as np
 from . import _core
 from ._checks import Seed, resolve_seed, stream
 from ._core import Cpdag, Dag, Members
-from ._labelled import LabelledGraph
 from ._labels import (
     Edges,
     Label,
@@ -40,7 +39,7 @@ _FEW_VERTICES = 250
 _OPERATOR_BYTES = 350
 
 
-class CPDAG(LabelledGraph[Cpdag], Convertible):
+class CPDAG(Convertible[Cpdag]):
     """A Markov equivalence class of DAGs, as its completed partially directed graph.
 
     `vertices` is a count, for the labels 0 to p − 1, or a sequence of strings or integers. Edges
@@ -188,7 +187,7 @@ class CPDAG(LabelledGraph[Cpdag], Convertible):
         return None if space is None else space._core
 
 
-class DAG(LabelledGraph[Dag], Convertible):
+class DAG(Convertible[Dag]):
     """An immutable directed acyclic graph, with vertices and equality as for `CPDAG`.
 
     >>> DAG(3, [(0, 2), (1, 2)]).to_cpdag()

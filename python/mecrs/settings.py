@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias
 import numpy as np
 
 from . import _core
-from ._checks import whole_number
+from ._checks import is_real, whole_number
 from .errors import InvalidArgumentError, InvalidSpaceError, TooLargeError
 from .limits import MAX_CHAINS
 from .space import Space, checked_space, require_member
@@ -176,15 +175,11 @@ def split_statistics(statistics: Statistics) -> tuple[dict[str, str | None], dic
 
 def checked_interval(seconds: Any) -> float:
     """The time between checkpoints."""
-    if _is_real(seconds) and 0 <= seconds <= 1e9:
+    if is_real(seconds) and 0 <= seconds <= 1e9:
         return float(seconds)
     raise InvalidArgumentError(
         f"checkpoint_interval must be a number of seconds from 0 to 1e9, not {seconds!r}"
     )
-
-
-def _is_real(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def _check_method(space: Space, method: object) -> None:
@@ -212,7 +207,7 @@ def _checked_alpha(method: str, alpha: Any) -> float | None:
         raise InvalidArgumentError(
             'method="accelerated" needs alpha, the share of the candidates to check, in (0, 1]'
         )
-    if _is_real(alpha) and 0 < alpha <= 1 and float(alpha) > 0:
+    if is_real(alpha) and 0 < alpha <= 1 and float(alpha) > 0:
         return float(alpha)
     raise InvalidArgumentError(f"alpha must be a number in (0, 1], not {alpha!r}")
 

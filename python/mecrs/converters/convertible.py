@@ -2,39 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from .._core import Dag
-from .._labels import Edges, Labels, Vertices
+from .._labelled import LabelledGraph, _Core
+from .._labels import Vertices
 from . import matrices, peers
 from .conventions import Array, checked_convention
 from .matrices import Parts
 
-_Graph = TypeVar("_Graph", bound="Convertible")
+_Graph = TypeVar("_Graph", bound="Convertible[Any]")
 
 
-class Convertible:
+class Convertible(LabelledGraph[_Core]):
     """Converters for a graph class.
 
     Every `from_` method refuses a graph that is not of the class it is called on. With
     `complete=True`, those of `CPDAG` return the class of a DAG or of an extendable PDAG.
     """
-
-    if TYPE_CHECKING:
-        _core: Any
-        _labels: Labels
-
-        def _index_edges(self) -> tuple[Edges, Edges]: ...
-
-        @classmethod
-        def _from_indices(
-            cls: type[_Graph],
-            vertices: Vertices,
-            directed: Any,
-            undirected: Any = (),
-            *,
-            complete: bool = False,
-        ) -> _Graph: ...
 
     def to_numpy(self, convention: str | None = None) -> Array:
         """The adjacency matrix, with rows and columns in the order of `vertices`.

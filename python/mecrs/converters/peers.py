@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import optional
-from .._labels import Label, as_label
+from .._labels import as_label, labelled_rows
 from ..errors import InvalidGraphError
 from ..limits import require_memory
-from .conventions import Array, split_arcs
+from .conventions import split_arcs
 from .matrices import Parts, from_matrix, to_dense
 
 # causal-learn's names must be strings, so a node keeps an integer label under this attribute.
@@ -49,7 +49,9 @@ def to_pgmpy(parts: Parts, *, dag: bool) -> Any:
     _require_room(parts)
     if dag:
         return _filled(base.DAG(), parts)
-    graph = base.PDAG(_labelled(parts, parts.directed), _labelled(parts, parts.undirected))
+    graph = base.PDAG(
+        labelled_rows(parts.directed, parts.labels), labelled_rows(parts.undirected, parts.labels)
+    )
     # The constructor adds vertices in the order of a set. Clearing leaves its two sets of edges.
     graph.clear()
     return _filled(graph, parts)
@@ -111,14 +113,10 @@ def _require_room(parts: Parts) -> None:
     require_memory(_NETWORKX_BYTES * items, f"a graph of {items:,} nodes and arcs", "use to_scipy")
 
 
-def _labelled(parts: Parts, edges: Array) -> list[tuple[Label, Label]]:
-    return [(parts.labels[x], parts.labels[y]) for x, y in edges.tolist()]
-
-
 def _filled(graph: Any, parts: Parts) -> Any:
     graph.add_nodes_from(parts.labels)
     for arcs in (parts.directed, parts.undirected, parts.undirected[:, ::-1]):
-        graph.add_edges_from(_labelled(parts, arcs))
+        graph.add_edges_from(labelled_rows(arcs, parts.labels))
     return graph
 
 

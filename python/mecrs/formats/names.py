@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._labels import Label, Vertices, read_vertices, require_room
+from .._labels import LABEL_BYTES, Label, Vertices, read_vertices, require_room
 from ..converters.conventions import Array, distinct
 from ..converters.matrices import Parts
 from ..converters.peers import names_of
@@ -62,7 +62,7 @@ class Builder:
         if vertices is not None:
             count, labels = read_vertices(vertices)
             self._given = labels or range(count)
-            require_room(count, 0, 160 * count)
+            require_room(count, 0, LABEL_BYTES * count)
             names = names_of(Parts(self._given, *self.edges()))
             self.numbers = dict(zip(names, range(count), strict=True))
 

@@ -7,6 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from .._checks import require_type
 from .._labels import shown
 from ..converters.conventions import checked_convention
 from ..errors import InvalidArgumentError
@@ -120,8 +121,7 @@ def write_graph(
         convention: What a matrix means, as in `to_numpy`. "adjacency" needs one. For
             MatrixMarket the default is "gadjid".
     """
-    if not isinstance(graph, CPDAG | DAG):
-        raise InvalidArgumentError(f"graph must be a CPDAG or a DAG, not {type(graph).__name__}")
+    require_type("graph", graph, CPDAG, DAG)
     target = as_path("path", path)
     writer = writer_for(target, format, convention)
     # First, so that where warnings are errors nothing is written.

@@ -20,9 +20,3 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
 def literal(name: object) -> str:
     """A name as text that Matplotlib will not read as mathematics."""
     return str(name).replace("$", r"\$")
-
-
-def require(name: str, value: object, *kinds: type) -> None:
-    if not isinstance(value, kinds):
-        wanted = " or ".join(kind.__name__ for kind in kinds)
-        raise InvalidArgumentError(f"{name} must be a {wanted}, not {type(value).__name__}")

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import estimators
-from .._checks import optional, whole_number
+from .._checks import optional, require_type, whole_number
 from ..diagnostics import Floats
 from ..errors import InvalidArgumentError
 from ..space import Space
 from ..trace import Trace
-from .canvas import axes_or_new, literal, require
+from .canvas import axes_or_new, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +71,7 @@ def boxes(
     if not runs:
         raise InvalidArgumentError("traces is empty: give at least one Trace")
     for run in runs:
-        require("each of traces", run, Trace)
+        require_type("each of traces", run, Trace)
     labels = traces if isinstance(traces, Mapping) else [_brief(t.settings.space) for t in runs]
     shares = np.array([0, 0.05, 0.25, 0.5, 0.75, 0.95, 1])
     found = np.array([estimators.quantiles(t._finite(name), t.weights, shares) for t in runs])
@@ -119,7 +119,7 @@ def running_mean(trace: Trace, name: str, *, ax: Axes | None = None) -> Axes:
 
 
 def _drawable(trace: Trace, name: str) -> tuple[Floats, str]:
-    require("trace", trace, Trace)
+    require_type("trace", trace, Trace)
     return _in_range(trace._finite(name), name)
 
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._checks import require_type
 from .._labels import Label
 from ..diagnostics import Floats
 from ..errors import InvalidArgumentError, TooLargeError
 from ..graphs import CPDAG, DAG
-from .canvas import axes_or_new, literal, require
+from .canvas import axes_or_new, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +33,7 @@ def cpdag(
     `positions` maps each vertex to (x, y). By default the vertices lie on a circle, where no edge
     can pass through a vertex.
     """
-    require("graph", graph, CPDAG, DAG)
+    require_type("graph", graph, CPDAG, DAG)
     if graph.n_vertices > MAX_VERTICES or graph.n_edges > MAX_EDGES:
         raise TooLargeError(
             f"a drawing takes at most {MAX_VERTICES} vertices and {MAX_EDGES:,} edges, not "

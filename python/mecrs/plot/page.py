@@ -6,10 +6,10 @@ import math
 import textwrap
 from typing import TYPE_CHECKING
 
-from .._checks import optional
+from .._checks import optional, require_type
 from ..trace import Trace
 from . import charts
-from .canvas import literal, require
+from .canvas import literal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +23,7 @@ def report(trace: Trace) -> Figure:
 
     The figure opens no window: save it with `savefig`.
     """
-    require("trace", trace, Trace)
+    require_type("trace", trace, Trace)
     summary = trace._summary()
     lines = [*textwrap.wrap(summary.title, 120), "", *summary._table("simple").splitlines()]
     for warning in summary.warnings:

@@ -31,6 +31,7 @@ mod _core {
         module.add("MAX_EDGES", mecrs_core::MAX_EDGES)?;
         module.add("MAX_COUNTED_VERTICES", mecrs_core::MAX_COUNTED_VERTICES)?;
         module.add("MAX_EXACT_VERTICES", mecrs_core::MAX_EXACT_VERTICES)?;
+        module.add("CLIMBS", mecrs_core::CLIMBS)?;
         module.add("STATISTICS", Statistic::NAMED.map(|(name, _)| name))?;
         module.add("STATE_COUNTERS", State::COUNTERS)?;
         module.add("STATE_REALS", State::REALS)

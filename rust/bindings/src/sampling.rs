@@ -137,10 +137,9 @@ pub fn run_piece(
     let (rng, state) = (convert::generator(seed)?, state.map(core_state).transpose()?);
     let outcome = py.detach(|| {
         let mut sampler = match state {
-            Some(state) => Sampler::resume(plan, state)?,
+            Some(state) => Sampler::resume(plan, state, &stop.0)?,
             None => Sampler::new(plan, rng, &stop.0)?,
         };
-        sampler.prepare(&stop.0)?;
         let length = Duration::try_from_secs_f64(seconds).ok();
         let deadline =
             length.and_then(|length| began.checked_add(length.max(SETUP_RATIO * began.elapsed())));

@@ -38,7 +38,7 @@ mod stop;
 
 pub use chain::{Chain, Draws, Method, Plan, Sampler, State};
 pub use class_size::Members;
-pub use counting::{Count, count_by_ratios, estimate_count};
+pub use counting::{CLIMBS, Count, count_by_ratios, estimate_count};
 pub use error::{Defect, Error, Result};
 pub use exact::{Counterexample, Enumeration, OperatorSet, Verification, verify};
 pub use graph::{Cpdag, Dag, Edge, MAX_EDGES, MAX_VERTICES, Pdag, Vertex};

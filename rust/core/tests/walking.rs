@@ -96,7 +96,7 @@ fn a_sampler_rebuilt_after_every_run_of_trials_gives_the_same_draws() {
         let whole = begin().run(100, None, &stop).unwrap();
         let (mut state, mut graphs, mut counts) = (begin().state(), Vec::new(), Vec::new());
         while graphs.len() < 100 {
-            let mut sampler = Sampler::resume(plan.clone(), state).unwrap();
+            let mut sampler = Sampler::resume(plan.clone(), state, &Stop::default()).unwrap();
             let draws = sampler.run(1, Some(std::time::Instant::now()), &stop).unwrap();
             graphs.extend(draws.graphs);
             counts.extend(draws.operator_counts);

@@ -76,8 +76,17 @@ impl Draws {
 
 enum Source {
     Chain(Box<(Chain, OperatorCounter)>),
-    /// The proposals are tabulated when first needed.
-    Independent(Generator, Option<Proposals>),
+    Independent(Generator, Box<Proposals>),
+}
+
+impl Source {
+    fn chain(chain: Chain) -> Self {
+        Self::Chain(Box::new((chain, OperatorCounter::default())))
+    }
+
+    fn independent(space: &Space, rng: Generator, stop: &Stop) -> Result<Self> {
+        Ok(Self::Independent(rng, Box::new(Proposals::new(space, stop)?)))
+    }
 }
 
 /// One chain of a run.
@@ -92,35 +101,30 @@ impl Sampler {
     pub fn new(plan: Plan, rng: Generator, stop: &Stop) -> Result<Self> {
         plan.check()?;
         let mut progress = Progress { warmup_left: plan.warmup, ..Progress::default() };
-        if plan.method == Method::Independent {
+        let source = if plan.method == Method::Independent {
             progress.warmup_left = 0;
-            return Ok(Self { plan, source: Source::Independent(rng, None), progress });
-        }
-        // The pilot runs from a typical graph, since `init` may be far from one.
-        let init = plan.init.as_ref().filter(|_| plan.method != Method::Continuous);
-        let chain = Chain::starting(&plan.space, init, rng, stop)?;
-        Ok(Self {
-            plan,
-            source: Source::Chain(Box::new((chain, OperatorCounter::default()))),
-            progress,
-        })
+            Source::independent(&plan.space, rng, stop)?
+        } else {
+            // The pilot runs from a typical graph, since `init` may be far from one.
+            let init = plan.init.as_ref().filter(|_| plan.method != Method::Continuous);
+            Source::chain(Chain::starting(&plan.space, init, rng, stop)?)
+        };
+        Ok(Self { plan, source, progress })
     }
 
     /// The sampler that [`Self::state`] described.
-    pub fn resume(plan: Plan, state: State) -> Result<Self> {
+    pub fn resume(plan: Plan, state: State, stop: &Stop) -> Result<Self> {
         plan.check()?;
         let (rng, leaks, progress) = state.unpack()?;
-        if plan.method == Method::Independent {
-            return Ok(Self { plan, source: Source::Independent(rng, None), progress });
-        }
-        let dag = state.dag(&plan.space)?;
-        let mut chain = Chain::at(&plan.space, &dag, state.edges, rng);
-        chain.leaks = leaks;
-        Ok(Self {
-            plan,
-            source: Source::Chain(Box::new((chain, OperatorCounter::default()))),
-            progress,
-        })
+        let source = if plan.method == Method::Independent {
+            Source::independent(&plan.space, rng, stop)?
+        } else {
+            let dag = state.dag(&plan.space)?;
+            let mut chain = Chain::at(&plan.space, &dag, state.edges, rng);
+            chain.leaks = leaks;
+            Source::chain(chain)
+        };
+        Ok(Self { plan, source, progress })
     }
 
     /// The sampler's state, from which [`Self::resume`] gives the same later draws.
@@ -134,14 +138,6 @@ impl Sampler {
                 State::pack(Vec::new(), rng, Leaks::initial(&self.plan.space), &self.progress)
             }
         }
-    }
-
-    /// Does the setting up that [`Self::run`] would otherwise begin with.
-    pub fn prepare(&mut self, stop: &Stop) -> Result<()> {
-        if let Source::Independent(_, proposals @ None) = &mut self.source {
-            *proposals = Some(Proposals::new(&self.plan.space, stop)?);
-        }
-        Ok(())
     }
 
     /// Runs until it has `max_draws` draws, the deadline passes or `stop` is raised.
@@ -166,15 +162,12 @@ impl Sampler {
 
     /// Does a little work, and makes at most one draw. If stopped, it leaves that draw still due.
     fn advance(&mut self, draws: &mut Draws, stop: &Stop) -> Result<()> {
-        self.prepare(stop)?;
         let Self { plan, source, progress } = self;
         let (chain, counter) = match source {
             Source::Chain(source) => (&mut source.0, &mut source.1),
             Source::Independent(rng, proposals) => {
                 let mut ahead = rng.clone();
-                if let Some(graph) =
-                    proposals.as_ref().expect("prepared").try_class(&mut ahead, stop)?
-                {
+                if let Some(graph) = proposals.try_class(&mut ahead, stop)? {
                     draws.record(plan, &graph, 0.0, 0, stop)?;
                 }
                 *rng = ahead;

@@ -9,12 +9,13 @@ use std::f64::consts::LN_10;
 use rand::SeedableRng;
 
 use super::Count;
+use crate::independent::ln_sum;
 use crate::{Chain, Dag, Error, Generator, Result, Space, Stop};
 
 /// The work grows with the square of the number of edges.
 pub(super) const MAX_LEVELS: usize = 10_000;
 /// Independent climbs, whose spread gives the error.
-const CLIMBS: usize = 8;
+pub const CLIMBS: usize = 8;
 /// Trials in one pass over all levels, unless the levels need more.
 const TRIALS_A_PASS: f64 = 3e6;
 
@@ -51,9 +52,7 @@ pub fn count_by_ratios(
         for level in 0..space.max_edges() {
             ln_counts.push(ln_counts[level] + (total(level, 0) / total(level, 1)).ln());
         }
-        let inside = &ln_counts[space.min_edges()..];
-        let largest = inside.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        (largest + inside.iter().map(|count| (count - largest).exp()).sum::<f64>().ln()) / LN_10
+        ln_sum(ln_counts[space.min_edges()..].iter().copied()) / LN_10
     };
     let partial: [f64; CLIMBS] = std::array::from_fn(|at| log10_without(Some(at)));
     let (count, mean) = (CLIMBS as f64, partial.iter().sum::<f64>() / CLIMBS as f64);

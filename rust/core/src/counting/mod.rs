@@ -4,6 +4,7 @@ mod ladder;
 
 use std::f64::consts::LN_10;
 
+pub use self::ladder::{CLIMBS, count_by_ratios};
 use crate::independent::{Proposals, Yield};
 use crate::{Error, Generator, Result, Space, Stop};
 
@@ -61,8 +62,6 @@ pub fn estimate_count(
         ))),
     }
 }
-
-pub use ladder::count_by_ratios;
 
 /// The number of classes is the sum of 1 / class size over all DAGs, whose total weight is known.
 fn by_dags(

@@ -52,7 +52,8 @@ impl Choices {
     }
 }
 
-fn ln_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
+/// The logarithm of the sum of the exponentials of `terms`.
+pub(crate) fn ln_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     let largest = terms.clone().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a });
     let near = terms.filter(|&term| term > largest - NEGLIGIBLE);
     largest + near.map(|term| (term - largest).exp()).sum::<f64>().ln()

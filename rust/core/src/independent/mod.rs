@@ -9,6 +9,7 @@ mod layers;
 use rand::{RngExt, SeedableRng};
 
 use self::layers::Layers;
+pub(crate) use self::layers::ln_sum;
 use crate::space::pairs;
 use crate::{Constraints, Cpdag, Dag, Error, Generator, Result, Space, Stop};
 
