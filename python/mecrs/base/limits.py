@@ -13,7 +13,7 @@ if sys.platform != "win32":
 MAX_CHAINS = 10_000
 
 # Requests below this pass unchecked, since asking the system costs more than they do.
-_SMALL = 4 * 2**20
+_SMALL = 16 * 2**20
 # The address space of a thread: its stack, and the arena that glibc's malloc reserves for it.
 _THREAD_ADDRESS_SPACE = (8 + 64) * 2**20
 _STATUS = Path("/proc/self/status")

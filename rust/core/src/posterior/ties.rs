@@ -2,6 +2,8 @@
 
 use rand::RngExt;
 
+use super::menu::Menu;
+use super::scout::FOUND;
 use crate::Generator;
 use crate::score::Column;
 
@@ -11,6 +13,17 @@ pub(crate) struct Ties(Vec<Vec<(Column, f32)>>);
 impl Ties {
     pub fn new(p: usize) -> Self {
         Self(vec![Vec::new(); p])
+    }
+
+    /// Ties each vertex to the parents in its likely sets.
+    pub fn of_menus(menus: &[Menu]) -> Self {
+        let mut ties = Self::new(menus.len());
+        for (v, menu) in menus.iter().enumerate() {
+            for entry in menu.entries().iter().take_while(|entry| entry.merit > 0.02) {
+                entry.set.iter().for_each(|u| ties.tie(u, v, entry.merit.min(FOUND)));
+            }
+        }
+        ties
     }
 
     /// Makes the tie of two vertices at least this strong.

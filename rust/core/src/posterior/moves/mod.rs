@@ -8,6 +8,7 @@ pub(crate) mod leap;
 pub(crate) mod lottery;
 mod reach;
 mod stroll;
+mod switch;
 #[cfg(test)]
 mod tests;
 mod turn;
@@ -19,6 +20,8 @@ pub(crate) use self::edges::Proposals;
 pub(crate) use self::jump::Jumps;
 pub(crate) use self::lottery::Lottery;
 pub(crate) use self::reach::Reach;
+pub(crate) use self::stroll::Paths;
+pub(crate) use self::switch::Switches;
 use super::Model;
 use super::ledger::Ledger;
 use super::menu::Menu;
@@ -114,7 +117,7 @@ pub(crate) struct Bench {
     pub reach: Reach,
     pub block: Block,
     changes: Vec<Change>,
-    turned: Vec<bool>,
+    paths: stroll::Room,
     routes: leap::Room,
 }
 
@@ -125,7 +128,7 @@ impl Bench {
             reach: Reach::new(model.p),
             block: Block::default(),
             changes: Vec::new(),
-            turned: Vec::new(),
+            paths: stroll::Room::default(),
             routes: leap::Room::default(),
         }
     }

@@ -8,17 +8,21 @@ pub(crate) struct Reach {
     /// A vacant place of a set wraps round to 0, which no member reaches.
     known: Vec<u64>,
     cut: u64,
+    all_members: u64,
+    /// While this holds, all members reach each other vertex, so that none can be their parent.
+    pub is_sealed: bool,
 }
 
 impl Reach {
     pub fn new(p: usize) -> Self {
-        Self { known: vec![0; p + 1], cut: 0 }
+        Self { known: vec![0; p + 1], cut: 0, all_members: 0, is_sealed: false }
     }
 
     /// Forgets all answers. Each member reaches itself and no other member.
     #[inline]
     pub fn cut(&mut self, block: &[Column]) {
         self.cut += 1 << 16;
+        self.all_members = (1 << block.len()) - 1;
         for (bit, &v) in block.iter().enumerate() {
             self.known[usize::from(v) + 1] = self.cut | 1 << bit;
         }
@@ -33,7 +37,9 @@ impl Reach {
     }
 
     fn search(&mut self, graph: &[Set], v: usize) {
-        self.known[v + 1] = self.cut | self.of_set(graph, &graph[v]) as u64;
+        let members =
+            if self.is_sealed { self.all_members } else { self.of_set(graph, &graph[v]) as u64 };
+        self.known[v + 1] = self.cut | members;
     }
 
     #[inline(always)]

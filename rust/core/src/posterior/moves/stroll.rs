@@ -2,40 +2,99 @@
 //!
 //! All members of a class weigh the same, so nothing is scored on the way. The edge u → v is covered
 //! when v's parents are u's and u, which their signatures show at a glance.
+//!
+//! A step reverses a whole path whose vertices have the same other parents. That is covered edge
+//! after covered edge from the top, and the step from the path's other end undoes it. So the root of
+//! a tree goes anywhere at once, where single edges would take the square of the distance.
 
 use rand::Rng;
 
 use super::lottery::below;
 use super::{Mover, mark};
 use crate::posterior::parents::Link;
+use crate::score::Set;
+
+/// Pairs whose ends share their rows and may be joined either way, as strolls look them up.
+#[derive(Clone, Default)]
+pub(crate) struct Paths {
+    pairs: Vec<Link>,
+    /// For each vertex, the mark of the other end of each of its pairs, and that pair's place.
+    onward: Vec<Vec<(u64, usize)>>,
+}
+
+/// Room to stroll in.
+#[derive(Default)]
+pub(super) struct Room {
+    /// For each pair, whether its edge has been reversed so far.
+    turned: Vec<bool>,
+    path: Vec<usize>,
+}
+
+impl Paths {
+    pub fn new(p: usize, pairs: &[Link]) -> Self {
+        let mut onward = vec![Vec::new(); p];
+        for (at, &(u, v)) in pairs.iter().enumerate() {
+            onward[usize::from(u)].push((mark(v.into()), at));
+            onward[usize::from(v)].push((mark(u.into()), at));
+        }
+        Self { pairs: pairs.to_vec(), onward }
+    }
+
+    #[inline(always)]
+    fn ends(&self, at: usize) -> (usize, usize) {
+        (self.pairs[at].0.into(), self.pairs[at].1.into())
+    }
+
+    /// The upper and the lower end of a pair's edge, if it has one.
+    #[inline(always)]
+    fn arrow(&self, at: usize, graph: &[Set], is_turned: bool) -> Option<(usize, usize)> {
+        let (u, v) = self.ends(at);
+        let (down, up) = (graph[v].has(u), graph[u].has(v));
+        (down | up).then_some(if down != is_turned { (u, v) } else { (v, u) })
+    }
+
+    /// Fills the room's path upwards from this pair, if that leads to a top that has only the
+    /// shared parents.
+    #[inline(always)]
+    fn climb(&self, at: usize, graph: &[Set], signatures: &[u64], room: &mut Room) -> Option<()> {
+        let (mut upper, lower) = self.arrow(at, graph, room.turned[at])?;
+        let shared = signatures[lower] ^ mark(upper);
+        room.path.clear();
+        room.path.push(at);
+        while signatures[upper] != shared {
+            let extra = signatures[upper] ^ shared;
+            let &(_, next) = self.onward[upper].iter().find(|way| way.0 == extra)?;
+            upper = self.arrow(next, graph, room.turned[next]).filter(|it| it.1 == upper)?.0;
+            room.path.push(next);
+        }
+        Some(())
+    }
+}
 
 impl Mover<'_> {
-    /// Tries about `steps` of these pairs, whose ends share their rows and may be joined either
-    /// way.
-    pub fn stroll(&mut self, pairs: &[Link], steps: usize) {
-        let (signatures, turned) = (&mut self.replica.signatures, &mut self.bench.turned);
-        turned.clear();
-        turned.resize(pairs.len(), false);
+    /// Tries about `steps` paths.
+    pub fn stroll(&mut self, paths: &Paths, steps: usize) {
+        let (graph, signatures) = (&self.replica.graph, &mut self.replica.signatures);
+        let (room, count, mut reversals) = (&mut self.bench.paths, paths.pairs.len(), 0);
+        room.turned.clear();
+        room.turned.resize(count, false);
         // A fixed number of steps on one edge would always end the same way round.
         for _ in 0..steps + (self.rng.next_u32() & 1) as usize {
-            let at = below(pairs.len(), self.rng.next_u32());
-            let (u, v) = (usize::from(pairs[at].0), usize::from(pairs[at].1));
-            let (difference, marks) = (signatures[u] ^ signatures[v], [mark(u), mark(v)]);
-            let is_covered = (difference == marks[0]) | (difference == marks[1]);
-            let change = u64::from(is_covered).wrapping_neg();
-            signatures[u] ^= marks[1] & change;
-            signatures[v] ^= marks[0] & change;
-            turned[at] ^= is_covered;
+            if paths.climb(below(count, self.rng.next_u32()), graph, signatures, room).is_some() {
+                for &at in &room.path {
+                    let (u, v) = paths.ends(at);
+                    signatures[u] ^= mark(v);
+                    signatures[v] ^= mark(u);
+                    room.turned[at] ^= true;
+                }
+                reversals += room.path.len();
+            }
         }
 
-        let (mut changes, graph) = (std::mem::take(&mut self.bench.changes), &self.replica.graph);
+        let mut changes = std::mem::take(&mut self.bench.changes);
         changes.clear();
-        let turned = pairs
-            .iter()
-            .zip(&*turned)
-            .filter(|pair| *pair.1)
-            .map(|(&(u, v), _)| (usize::from(u), usize::from(v)));
-        let arrows = turned.map(|(u, v)| if graph[v].has(u) { (u, v) } else { (v, u) });
+        let turned = (0..count).filter(|&at| room.turned[at]);
+        let arrows = turned.filter_map(|at| paths.arrow(at, graph, false));
         // Parents leave before others come, so that no set is ever too large.
         for (child, parent, joins) in
             arrows.clone().map(|(u, v)| (v, u, false)).chain(arrows.map(|(u, v)| (u, v, true)))
@@ -49,7 +108,7 @@ impl Mover<'_> {
         }
         changes.iter_mut().for_each(|change| change.2 = self.score(change.0, &change.1));
         self.apply(&changes);
-        self.charge(60 + 7 * steps + 4 * pairs.len() + 40 * changes.len());
+        self.charge(60 + 20 * steps + 12 * reversals + 4 * count + 40 * changes.len());
         self.bench.changes = changes;
     }
 }

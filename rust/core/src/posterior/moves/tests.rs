@@ -3,11 +3,11 @@
 use rand::{RngExt, SeedableRng};
 
 use super::leap::{Atlas, Routes, to_set};
-use super::{Bench, Jumps, Mover, Replica, word};
+use super::{Bench, Jumps, Mover, Paths, Replica, Switches, word};
 use crate::Generator;
 use crate::posterior::Model;
 use crate::posterior::layers::members;
-use crate::posterior::menu::Menu;
+use crate::posterior::menu::{Entry, Menu};
 use crate::posterior::parents::Link;
 use crate::posterior::testing::{
     BROKEN, Law, P, assert_broken, assert_kept, diffuse, menus, models, try_moves,
@@ -66,7 +66,8 @@ fn strolls_keep_the_law() {
     for (name, model) in models() {
         let mut pairs = pairs();
         pairs.retain(|&(u, v)| model.may_reverse_freely(u.into(), v.into()));
-        assert_kept(name, &model, 1.0, |mover| mover.stroll(&pairs, 25));
+        let paths = Paths::new(P, &pairs);
+        assert_kept(name, &model, 1.0, |mover| mover.stroll(&paths, 25));
     }
 }
 
@@ -79,7 +80,8 @@ fn strolls_fail_on_edges_that_an_experiment_orients() {
         vec![vec![], vec![1, 3]],
         Default::default(),
     );
-    assert_broken(&model, |mover| mover.stroll(&pairs(), 25));
+    let paths = Paths::new(P, &pairs());
+    assert_broken(&model, |mover| mover.stroll(&paths, 25));
 }
 
 #[test]
@@ -110,6 +112,38 @@ fn block_moves_fail_if_members_off_their_menus_take_part() {
         }
         force(mover, graph);
     });
+}
+
+/// Switches among each vertex's best sets, with uneven merits, as if they had these scores.
+fn switches(model: &Model, score: impl Fn(f64) -> f64) -> (Vec<Menu>, Vec<Switches>) {
+    let ranked = |menu: Menu| {
+        let mut entries = Vec::from(menu);
+        entries.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let entry =
+            |(rank, it): (usize, &Entry)| (it.set, score(it.score), 1.0 / (1 + rank) as f32).into();
+        Menu::from(Vec::from_iter(entries.iter().enumerate().map(entry)))
+    };
+    let menus = Vec::from_iter(menus(model, 1.0).into_iter().map(ranked));
+    let switches = (0..P).filter_map(|v| Switches::new(v, &menus[v])).collect();
+    (menus, switches)
+}
+
+#[test]
+fn switches_keep_the_law() {
+    for (name, model) in models() {
+        let (menus, switches) = switches(&model, |score| score);
+        assert!(!switches.is_empty(), "{name}");
+        assert_kept(name, &model, 1.0, |mover| {
+            (0..3).flat_map(|_| &switches).for_each(|it| mover.switch(it, &menus));
+        });
+    }
+}
+
+#[test]
+fn switches_fail_if_they_go_by_merit_alone() {
+    let model = diffuse();
+    let (menus, switches) = switches(&model, |_| 0.0);
+    assert_broken(&model, |mover| switches.iter().for_each(|it| mover.switch(it, &menus)));
 }
 
 /// Settings of a block, drawn beside a few graphs of the posterior.

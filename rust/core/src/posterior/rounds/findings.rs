@@ -19,8 +19,10 @@ use crate::{Generator, Result};
 
 /// The most sets that a chain's scouts keep for one vertex.
 const LONGEST_MENU: usize = 100;
-/// The sweeps in which a scout cools its graph.
-const SWEEPS: usize = 20;
+/// The sweeps in which a scout cools its graph: for a chain's start, and later.
+const SWEEPS: (usize, usize) = (14, 20);
+/// The share of the errands that comb, where the chain is not tempered.
+const COMBING: f64 = 0.15;
 /// The share of the errands that go to a rover, where there is one.
 const ROAMING: f64 = 0.5;
 /// The vertices at which one scout tries pairs.
@@ -37,6 +39,8 @@ pub(super) enum Errand {
     Shake,
     /// Heat the chain's graph, and cool it by block moves.
     Anneal,
+    /// List the sets that small blocks would often have on their own.
+    Comb,
     /// Try pairs of new parents at a few vertices, from this one on.
     Pairs(usize),
     /// Take the chain's rover further.
@@ -44,11 +48,14 @@ pub(super) enum Errand {
 }
 
 impl Errand {
-    /// A chain's second scout is a restart. Blocks are too small for the modes of a graph that needs
-    /// tempering, so there the scouts mostly search over orders.
+    /// A chain's second scout is a restart, and its third combs. Blocks are too small for the modes
+    /// of a graph that needs tempering, so there the scouts mostly search over orders.
     pub fn choose(searches: usize, paired: usize, plan: &Plan, rng: &mut Generator) -> Self {
         if plan.roams && rng.random_bool(ROAMING) {
             return Self::Roam;
+        }
+        if plan.ladder.is_cold() && (searches == 2 || searches > 2 && rng.random_bool(COMBING)) {
+            return Self::Comb;
         }
         let chances = if plan.ladder.is_cold() { [0.08, 0.18, 0.72] } else { [0.35, 0.87, 0.97] };
         let bar = if searches <= 1 { 0.0 } else { rng.random::<f64>() };
@@ -67,8 +74,7 @@ impl Errand {
         match self {
             Self::Start => {
                 scout.reorder(1.0)?;
-
-                scout.anneal(0.08, SWEEPS)?;
+                scout.anneal(0.08, SWEEPS.0)?;
             }
             Self::Climb => {}
             Self::Roam => {
@@ -77,7 +83,8 @@ impl Errand {
             }
             Self::Restart => scout.reorder(1.0)?,
             Self::Shake => scout.reorder(0.1 + 0.4 * luck)?,
-            Self::Anneal => scout.anneal(0.3 * 0.15f64.powf(luck), SWEEPS)?,
+            Self::Anneal => scout.anneal(0.3 * 0.15f64.powf(luck), SWEEPS.1)?,
+            Self::Comb => scout.comb()?,
             Self::Pairs(first) => {
                 let p = scout.graph.len();
                 (first..first + PAIRED.min(p)).try_for_each(|v| scout.try_pairs(v % p))?;

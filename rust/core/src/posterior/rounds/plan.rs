@@ -8,7 +8,7 @@ use super::ladder::Ladder;
 use crate::posterior::Model;
 use crate::posterior::menu::Menu;
 use crate::posterior::moves::leap::{Atlas, MAX_ATLAS, Routes};
-use crate::posterior::moves::{Jumps, Lottery, MAX_BLOCK};
+use crate::posterior::moves::{Jumps, Lottery, MAX_BLOCK, Paths, Switches};
 use crate::posterior::parents::Link;
 use crate::score::Column;
 
@@ -97,6 +97,8 @@ pub(super) struct Tables {
     /// The running sum of the blocks' moves a sweep.
     pub block_rates: Vec<f64>,
     pub jumps: Vec<Jumps>,
+    pub paths: Paths,
+    pub switches: Vec<Switches>,
     pub routes: Routes,
 }
 
@@ -109,6 +111,7 @@ impl Plan {
                 sum
             };
             Tables {
+                switches: (0..p).filter_map(|v| Switches::new(v, &self.menus[v])).collect(),
                 parent_tickets: self
                     .lotteries
                     .iter()
@@ -121,6 +124,7 @@ impl Plan {
                     .iter()
                     .map(|arm| Jumps::new(&arm.block, &arm.settings, &self.menus))
                     .collect(),
+                paths: Paths::new(p, &self.strolls),
                 routes: Routes::new(&self.atlas),
                 block_rates: (BLOCKS..self.arms.len()).map(running).collect(),
             }

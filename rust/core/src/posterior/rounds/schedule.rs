@@ -18,9 +18,12 @@ const FIRST_GROWTH: f64 = 0.15;
 const GROWTH: f64 = 0.7;
 /// Estimates use the last rounds that make up at least this share of the work.
 const WINDOW: f64 = 0.7;
-/// The scouts' share of a round: as a rule, and within two rounds of a better champion.
+/// The scouts' share of a round: as a rule, and within two rounds of a better champion or while
+/// searches are due and the goal is in sight.
 const SCOUTING: (f64, f64) = (0.1, 0.25);
-/// The same with rovers: as a rule, and until the run is this many times as long as it was when
+/// The searches that are still due are all made once the error is within this factor of the goal.
+const NEAR_GOAL: f64 = 1.3;
+/// The shares with rovers: as a rule, and until the run is this many times as long as it was when
 /// the champion last rose.
 const ROAMING: (f64, f64) = (0.3, 0.5);
 const PLATEAU: f64 = 3.0;
@@ -107,8 +110,8 @@ impl Round {
         let measured: Yield = walkers.iter().map(|walker| walker.takings.hot).sum();
         let hot_work =
             (plan.ladder.0.len() - 1) as f64 * (guess + measured.work) / (1.0 + measured.moves);
-        // A sweep tries a few moves at each vertex, unless the round would then be short of draws.
-        let usual = (50 + 2 * p) as f64 * plan.arms[EDGES].cost;
+        // A sweep tries a move or two at each vertex, unless the round would then be short of draws.
+        let usual = (25 + p) as f64 * plan.arms[EDGES].cost;
         let brief = (work / 64.0).min(work / (0.7 * draws as f64) + (2000 + 30 * p) as f64);
         let share = cold_share(&plan.ladder);
         let beside_copies =
@@ -117,15 +120,17 @@ impl Round {
         plan.sweep_work = plan.cold_work + hot_work + sweep::OVERHEAD;
 
         let is_fruitful = self.last_gain > 1 && self.number <= self.last_gain + 2;
+        let tolerance = self.goals.tolerance();
+        let is_due = self.searches[1] < self.searches_due && self.largest_error < 2.0 * tolerance;
         plan.scouting = work
-            * match (plan.roams, is_fruitful) {
+            * match (plan.roams, is_fruitful || is_due) {
                 _ if self.number == 1 => 0.0,
                 (true, _) if self.is_rising() => ROAMING.1,
                 (true, _) => ROAMING.0,
                 (false, true) => SCOUTING.1,
                 (false, false) => SCOUTING.0,
             };
-        if self.largest_error < 2.0 * self.goals.tolerance() {
+        if self.largest_error < NEAR_GOAL * tolerance.min(self.goals.precision) {
             plan.searches = self.searches_due.div_ceil(walkers.len());
         }
         let sampling = work - plan.scouting;

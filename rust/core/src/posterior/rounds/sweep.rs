@@ -124,9 +124,10 @@ fn cold_sweep(mover: &mut Mover<'_>, plan: &Plan, yields: &mut [Yield]) -> f64 {
         work += enter(mover, &mut yields[TURNS], turns);
     }
     if strolls > 0 && !plan.strolls.is_empty() {
-        mover.stroll(&plan.strolls, strolls * plan.strolls.len());
+        mover.stroll(&tables.paths, strolls * plan.strolls.len().div_ceil(3));
         work += enter(mover, &mut yields[STROLLS], strolls);
     }
     (0..edges).for_each(|_| mover.edge());
+    tables.switches.iter().for_each(|switches| mover.switch(switches, &plan.menus));
     work + enter(mover, &mut yields[EDGES], edges)
 }

@@ -6,6 +6,7 @@ use super::ladder::Ladder;
 use super::sweep::Takings;
 use super::{Learner, Round, Walker};
 use crate::posterior::Outcome;
+use crate::posterior::layers::Wide;
 use crate::posterior::moves::{Bench, Replica};
 use crate::posterior::testing::{BROKEN, KEPT, Law, diffuse, model, numbers};
 use crate::{Assumptions, Generator, Goals, Model, Stop};
@@ -85,6 +86,26 @@ fn assert_is_right(learner: &Learner, found: &Outcome) {
         // An arc that is almost never seen has no error to go by.
         assert!((value - truth).abs() < 5.0 * error + 0.005, "{value} ± {error}, not {truth}");
     }
+}
+
+#[test]
+fn scouts_leave_no_heated_weight_on_the_menus() {
+    let learner = Learner::new(diffuse());
+    let (mut round, mut walkers) = learner.start(generators(), GOALS).unwrap();
+    while !round.is_finished() {
+        for walker in &mut walkers {
+            while !walker.is_waiting() {
+                *walker = learner.advance(&round, walker, 0.0, &Stop::default());
+                let menus = walker.findings.iter().flat_map(|found| &found.menus);
+                for entry in menus.flat_map(|menu| menu.entries()) {
+                    let (found, due) = (entry.weight, Wide::exp(entry.score));
+                    assert_eq!((found.mantissa, found.exponent), (due.mantissa, due.exponent));
+                }
+            }
+        }
+        (round, walkers) = learner.meet(&round, walkers).unwrap();
+    }
+    assert!(round.searches[1] >= round.searches_due);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! They are no part of the chain. What they find changes its menus, and so only its speed.
 
 mod climb;
+mod comb;
 mod library;
 mod orders;
 mod outing;
@@ -74,12 +75,7 @@ impl Scout<'_> {
         for sweep in 0..sweeps {
             let beta =
                 hottest.powf((1.0 - (sweep / 2 * 2) as f64 / (0.8 * sweeps as f64)).max(0.0));
-            if beta != std::mem::replace(&mut self.beta, beta) {
-                self.menus.iter_mut().for_each(|menu| menu.heat(beta));
-                let work =
-                    12.0 * self.menus.iter().map(|menu| menu.entries().len()).sum::<usize>() as f64;
-                self.climber.meter().add(work);
-            }
+            self.heat(beta);
             let strength = if sweep == 0 { 1.0 } else { (beta * beta) as f32 };
             parents::links(&self.graph).for_each(|(v, u)| ties.tie(u.into(), v.into(), strength));
             for &seed in seeds.partial_shuffle(self.rng, p.div_ceil(BLOCK)).0.iter() {
@@ -96,8 +92,10 @@ impl Scout<'_> {
         Ok(())
     }
 
-    /// Gives each vertex the best parents that a climb finds beside the rest, and lists them.
+    /// Gives each vertex the best parents that a climb finds beside the rest, and lists them. Every
+    /// errand ends so, and the menus then have the true weights that the chains need.
     pub fn polish(&mut self) -> Result<()> {
+        self.heat(1.0);
         for pass in 0..2 {
             for v in 0..self.graph.len() {
                 self.stop.check()?;
@@ -114,14 +112,22 @@ impl Scout<'_> {
         Ok(())
     }
 
+    fn heat(&mut self, beta: f64) {
+        if beta != std::mem::replace(&mut self.beta, beta) {
+            self.menus.iter_mut().for_each(|menu| menu.heat(beta));
+            let entries: usize = self.menus.iter().map(|menu| menu.entries().len()).sum();
+            self.climber.meter().add(12.0 * entries as f64);
+        }
+    }
+
     fn list(&mut self, v: usize, family: &Family, merit: f32) {
         let work = 10.0 + self.menus[v].entries().len() as f64 / 2.0;
         self.climber.meter().add(work);
         self.menus[v].offer(&family.set, family.score, merit, self.beta);
     }
 
-    /// A block move, after listing the best sets for a random order of the block.
-    fn redraw(&mut self, chosen: &[Column]) {
+    /// Shortens those of these vertices' menus that are crowded.
+    fn make_room(&mut self, chosen: &[Column]) {
         for v in chosen.iter().map(|&v| usize::from(v)) {
             if self.menus[v].entries().len() > CROWDED {
                 self.menus[v].prune(f32::MIN_POSITIVE, CROWDED * 2 / 3);
@@ -129,6 +135,11 @@ impl Scout<'_> {
                 self.list(v, &family, 0.0);
             }
         }
+    }
+
+    /// A block move, after listing the best sets for a random order of the block.
+    fn redraw(&mut self, chosen: &[Column]) {
+        self.make_room(chosen);
         self.block.gather(chosen, &self.graph, self.menus, self.reach);
         let mut order =
             Vec::from_iter(self.block.members.iter().map(|&v| usize::from(v)).enumerate());
@@ -171,14 +182,16 @@ impl Scout<'_> {
         self.climb_within(v, *start, before)
     }
 
-    /// Puts on trial the best parents for v after the members `before`.
-    fn try_position(&mut self, v: usize, before: Mask) {
+    /// Puts on trial the best parents for v after the members `before`, and returns those of them
+    /// that it needs.
+    fn try_position(&mut self, v: usize, before: Mask) -> Mask {
         let model = self.climber.model;
         if self.reach.of_set(&self.graph, &model.required[v]) & !before != 0 {
-            return;
+            return 0;
         }
         let best = self.best_within(v, before);
         self.list(v, &best, 0.0);
+        let mut needed = self.reach.of_set(&self.graph, &best.set);
         // A child that now comes first may be worth having only together with its other parents.
         let mut pooled = best.set;
         let earlier = members(before).map(|member| usize::from(self.block.members[member]));
@@ -195,8 +208,10 @@ impl Scout<'_> {
             let other = self.climb_within(v, start, before);
             if other.score > best.score - NEAR {
                 self.list(v, &other, 0.0);
+                needed |= self.reach.of_set(&self.graph, &other.set);
             }
         }
+        needed
     }
 
     /// Lists a set, and those near it that have one parent more, less or changed.

@@ -10,7 +10,6 @@ use crate::posterior::moves::{Lottery, MAX_BLOCK, block};
 use crate::posterior::parents::{self, Link};
 use crate::posterior::rounds::plan::{Arm, BLOCKS};
 use crate::posterior::rounds::rivals::{self, Rift};
-use crate::posterior::scout::FOUND;
 use crate::posterior::ties::Ties;
 use crate::score::Column;
 
@@ -18,7 +17,7 @@ use crate::score::Column;
 const LEAST_USES: f64 = 6.0;
 /// The search for surprising blocks takes this share of a round's work, for at most this many blocks
 /// a vertex, with this many settings of each.
-const AUDITING: f64 = 0.04;
+const AUDITING: f64 = 0.025;
 const MOST_AUDITS: usize = 8;
 const AUDIT_DRAWS: usize = 40;
 
@@ -74,7 +73,7 @@ impl Tuner<'_, '_> {
                 |rift| rift.0.clone(),
             );
             ties.grow(&mut block, self.rng.random_range(6..=9), self.rng);
-            if block::expected_cost(block.len(), 0) > 0.1 * AUDITING * self.work {
+            if block::expected_cost(block.len(), 0) > 0.15 * AUDITING * self.work {
                 continue;
             }
             let graph = &self.walkers[turn / 2 % self.walkers.len()].graphs[0];
@@ -153,12 +152,7 @@ impl Tuner<'_, '_> {
     }
 
     fn ties(&self, menus: &[Menu]) -> Ties {
-        let mut ties = Ties::new(menus.len());
-        for (v, menu) in menus.iter().enumerate() {
-            for entry in menu.entries().iter().take_while(|entry| entry.merit > 0.02) {
-                entry.set.iter().for_each(|u| ties.tie(u, v, entry.merit.min(FOUND)));
-            }
-        }
+        let mut ties = Ties::of_menus(menus);
         for arc in self.estimates.arcs.iter().filter(|arc| arc.chance > 0.03) {
             let doubt = arc.chance * (1.0 - arc.chance);
             ties.tie(
