@@ -32,12 +32,13 @@ class Race:
     """A peer, and the most seconds that either side gets for one run.
 
     The prototype cannot be watched as it runs. It gets `first` seconds, and then twice as many
-    until it has settled.
+    until it has settled. Its first report comes at up to three times its set-up. Where that report
+    is already right, `first` is None and the set-up alone is timed, as a lower bound.
     """
 
     peer: str
     cap: float
-    first: float = 1.0
+    first: float | None = 1.0
     settings: tuple[str, ...] = ()
 
     def program(self, options: Options) -> Path | None:
@@ -56,7 +57,7 @@ RACES = {
     "ecoli70-100": Race("prototype", 32, 16),
     "magic-irri-500": Race("prototype", 32, 8),
     "arth150-200": Race("prototype", 32, 16),
-    "pigs-1000": Race("prototype", 32, 32),
+    "pigs-1000": Race("prototype", 32, None),
 }
 _GAUSSIAN_NETWORKS = ("ecoli70-100", "magic-irri-500", "arth150-200")
 # The network, the rows and the seed.
@@ -125,6 +126,8 @@ def _race(reference: Reference, race: Race, options: Options) -> Rows:
         late = [curve.errors[-1] for curve in found if curve.errors and not curve.is_settled]
         work = f"{case.name}, {side}: settled on {sum(c.is_settled for c in found)} of {len(found)}"
         work += f", the rest up to {max(late):.2g} off" if late else ""
+        if race.first is None and side == race.peer:
+            work = f"{case.name}, {side}: set-up alone"
         unit = "s or more" if _is_bound(found) else "s"
         yield Row(work, [curve.arrival for curve in found], unit)
     if program:
@@ -149,6 +152,9 @@ def _peer_curve(program: Path, reference: Reference, race: Race, seed: int, spli
         readings = samplers.gibby(*given, split) if race.peer == "Gibby" else samplers.sumu(*given)
         with closing(readings):
             return follow(readings, reference, race.cap)
+    if race.first is None:
+        set_up = samplers.prototype_set_up(program, reference.case, seed)
+        return follow([(set_up, 0 * reference.arcs)], reference, race.cap)
     seconds = min(race.first, race.cap) * stagger(seed)
     while True:
         reports = samplers.prototype(program, reference.case, seed, seconds, *race.settings)
