@@ -127,7 +127,10 @@ fn cold_sweep(mover: &mut Mover<'_>, plan: &Plan, yields: &mut [Yield]) -> f64 {
         mover.stroll(&tables.paths, strolls * plan.strolls.len().div_ceil(3));
         work += enter(mover, &mut yields[STROLLS], strolls);
     }
+    // Switches count as edge moves, or those would seem ever dearer and be starved. With a prior on
+    // classes each would count a class, and so cost more than it gains.
+    let switches = if mover.model.assumptions.per_class { &[] } else { &tables.switches[..] };
     (0..edges).for_each(|_| mover.edge());
-    tables.switches.iter().for_each(|switches| mover.switch(switches, &plan.menus));
-    work + enter(mover, &mut yields[EDGES], edges)
+    switches.iter().for_each(|switches| mover.switch(switches, &plan.menus));
+    work + enter(mover, &mut yields[EDGES], edges + switches.len())
 }
