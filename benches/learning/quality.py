@@ -28,7 +28,7 @@ Marks = NDArray[np.bool_]
 # It makes its imports, which are not timed, and returns the search.
 Method = Callable[[Case], Callable[[], Marks]]
 
-_LIMIT_SECONDS = 20.0
+_LIMIT_SECONDS = 60.0
 _DISCRETE = ("asia", "child", "insurance", "alarm", "hailfinder", "andes", "pigs")
 _FILES = {f"simulated/{name}-1000.csv.gz": "bdeu" for name in _DISCRETE} | {
     f"simulated/{name}.csv.gz": "bge" for name in ("ecoli70-100", "magic-irri-500", "arth150-200")
@@ -151,12 +151,14 @@ def _hill_climbing(case: Case) -> Callable[[], Marks]:
     import pandas
     from pgmpy.causal_discovery import HillClimbSearch
 
-    frame = pandas.DataFrame(case.values, columns=case.columns)
+    # Its Gaussian score puts the names into a formula, where a number is no name.
+    names = [f"x{at}" for at in range(len(case.columns))]
+    frame = pandas.DataFrame(case.values, columns=names)
     frame, score = (frame.astype("category"), "bic-d") if case.score == "bdeu" else (frame, "bic-g")
 
     def search() -> Marks:
         climb = HillClimbSearch(score, return_type="dag", show_progress=False).fit(frame)
-        graph = mecrs.CPDAG.from_dag(case.columns, list(climb.causal_graph_.edges()))
-        return _marks(case.columns, graph.directed_edges, graph.undirected_edges)
+        graph = mecrs.CPDAG.from_dag(names, list(climb.causal_graph_.edges()))
+        return _marks(names, graph.directed_edges, graph.undirected_edges)
 
     return search
