@@ -13,6 +13,9 @@ State = TypeVar("State")
 class RoundSampler(Sampler[State, Result], Generic[Shared, State, Result]):
     """Holds what the chains share and a state for each, all immutable. A piece is a new state."""
 
+    # At the end of a round the other threads wait for the last piece.
+    shared_piece = 0.05
+
     def __init__(self, shared: Shared, states: Sequence[State]) -> None:
         self.move_to(shared, states)
 

@@ -147,6 +147,8 @@ class _Loop:
 
     def _piece_length(self, left: float) -> float:
         usual = _LOCAL_PIECE if self.executor is None else _REMOTE_PIECE
+        if self.executor is None and self.workers > 1:
+            usual = min(usual, self.sampler.shared_piece)
         # Every chain gets its turns before the time is up.
         share = left / (2 * math.ceil(self.sampler.chains / self.workers))
         return max(min(usual, self.sampler.checkpoint_interval, share), _SHORTEST_PIECE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
@@ -46,6 +47,8 @@ class Sampler(ABC, Generic[Piece, Result]):
     FORMAT_VERSION: ClassVar[int]
 
     checkpoint_interval: float = CHECKPOINT_INTERVAL
+    # The most seconds of a piece, where several local threads share the chains.
+    shared_piece: float = math.inf
 
     @property
     @abstractmethod
