@@ -33,6 +33,7 @@ class Learner(RoundSampler[Any, Walker, Result]):
         self._run = run
         self._origin = (time.monotonic() if began is None else began) - run.seconds
         self._late = False
+        self._meeting_threads = 1
         self._last: tuple[Sequence[object], Run] = (self.standing, run)
 
     @property
@@ -61,7 +62,10 @@ class Learner(RoundSampler[Any, Walker, Result]):
         if engine.round is None:
             return 1
         self.move_to(engine.round, engine.walkers)
-        return super().prepare(cores, local=local)
+        threads = super().prepare(cores, local=local)
+        # With an executor, this machine's other cores are not ours to take.
+        self._meeting_threads = threads if local else 1
+        return threads
 
     def task(self, chain: int) -> Task[Walker] | None:
         return None if self.shared is None else super().task(chain)
@@ -73,7 +77,7 @@ class Learner(RoundSampler[Any, Walker, Result]):
         return state.waiting
 
     def meet(self, shared: Round, states: Sequence[Walker]) -> tuple[Round, Sequence[Walker]]:
-        return self._model.meet(shared, states)
+        return self._model.meet(shared, states, self._meeting_threads)
 
     def work(self, seconds: float) -> bool:
         if self.shared is not None:

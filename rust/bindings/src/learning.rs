@@ -137,14 +137,16 @@ impl Model {
         Walker(py.detach(|| self.0.advance(&round.0, &walker.0, seconds, &stop.0)))
     }
 
+    #[pyo3(signature = (round, walkers, threads = 1))]
     fn meet(
         &self,
         py: Python<'_>,
         round: &Round,
         walkers: Vec<PyRef<'_, Walker>>,
+        threads: usize,
     ) -> PyResult<Run> {
         let (learner, round, walkers) = (self.0.clone(), round.0.clone(), core_walkers(&walkers));
-        call(py, round.meeting_work(), move |_| learner.meet(&round, walkers)).map(run)
+        call(py, round.meeting_work(), move |_| learner.meet(&round, walkers, threads)).map(run)
     }
 
     fn outcome(

@@ -15,7 +15,7 @@ impl Ties {
         Self(vec![Vec::new(); p])
     }
 
-    /// Ties each vertex to the parents in its likely sets.
+    /// Ties each vertex to the parents in its likely sets. The menus must be sorted by merit.
     pub fn of_menus(menus: &[Menu]) -> Self {
         let mut ties = Self::new(menus.len());
         for (v, menu) in menus.iter().enumerate() {

@@ -15,7 +15,7 @@ use crate::posterior::parents::Link;
 use crate::score::Set;
 
 /// Pairs whose ends share their rows and may be joined either way, as strolls look them up.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Paths {
     pairs: Vec<Link>,
     /// For each vertex, the mark of the other end of each of its pairs, and that pair's place.

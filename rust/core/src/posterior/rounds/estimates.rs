@@ -147,6 +147,10 @@ impl Estimates {
         }
     }
 
+    pub fn chances(&self) -> FxHashMap<Link, f64> {
+        self.arcs.iter().map(|arc| (arc.link, arc.chance)).collect()
+    }
+
     pub fn largest_error(&self) -> f64 {
         self.arcs.iter().map(|arc| arc.error).fold(0.0, f64::max)
     }

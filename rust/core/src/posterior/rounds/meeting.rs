@@ -3,17 +3,13 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::crew::Crew;
 use super::estimates::Estimates;
 use super::plan::SEARCHES;
 use super::rivals::{self, Rift};
 use super::schedule::cold_share;
 use super::tuning::Tuner;
-use super::walker::Worker;
 use super::{Round, Walker};
-use crate::posterior::Model;
-use crate::posterior::moves::Bench;
 use crate::posterior::parents::{self, Link, Region};
 use crate::posterior::scout::{Climber, Rover};
 use crate::score::Column;
@@ -31,9 +27,7 @@ const HOPELESS: (f64, f64) = (10.0, 0.7);
 
 impl Round {
     /// The next round, for which the walkers are made ready.
-    pub(super) fn next(&self, model: &Model, worker: &mut Worker, walkers: &mut [Walker]) -> Self {
-        let Bench { scorer, block, reach, .. } = &mut worker.bench;
-        let climber = &mut Climber::new(model, scorer, &mut worker.memo);
+    pub(super) fn next(&self, crew: &mut Crew<'_>, walkers: &mut [Walker]) -> Self {
         let mut next = Self { number: self.number + 1, ..self.clone() };
         next.spent += walkers.iter().map(|walker| walker.work).sum::<f64>();
         next.searches = [self.searches[1], walkers.iter().map(|walker| walker.searches).sum()];
@@ -41,7 +35,8 @@ impl Round {
             let affordable = SEARCHING * walkers.len() as f64 / next.spent;
             next.searches_due = (affordable as usize).clamp(SEARCHES.0, SEARCHES.1);
         }
-        let estimates = next.settled_estimates(walkers);
+        let estimates = next.settled_estimates(crew, walkers);
+        let climber = &mut crew.climber();
         let (rifts, renewed) = next.crown(climber, walkers, &estimates);
         let stragglers = self.plan.ladder.is_cold() && next.rescue(climber, walkers, &renewed);
         if !renewed.is_empty() {
@@ -61,9 +56,7 @@ impl Round {
         let work = next.length(walkers.len(), is_new_start);
 
         let mut plan = Tuner {
-            climber,
-            block,
-            reach,
+            crew,
             rng: &mut next.rng,
             last: &self.plan,
             walkers,
@@ -87,7 +80,7 @@ impl Round {
     }
 
     /// The estimates, from the last round alone if the earlier ones turn out to be warm-up.
-    fn settled_estimates(&mut self, walkers: &mut [Walker]) -> Estimates {
+    fn settled_estimates(&mut self, crew: &mut Crew<'_>, walkers: &mut [Walker]) -> Estimates {
         let last = self.number - 1;
         let part = |is_late: bool| {
             let mut part = walkers.to_vec();
@@ -96,15 +89,16 @@ impl Round {
             part
         };
         let (early, late) = (part(false), part(true));
-        if walkers.len() > 1 && !early[0].history.is_empty() {
-            let estimates = Estimates::of(&late);
-            if estimates.has_left(&Estimates::of(&early)) {
-                walkers.clone_from_slice(&late);
-                self.first_round = last;
-                return estimates;
-            }
+        if walkers.len() == 1 || early[0].history.is_empty() {
+            return Estimates::of(walkers);
         }
-        Estimates::of(walkers)
+        let mut estimates = crew.map(&[&*walkers, &late, &early], |_, part| Estimates::of(part));
+        if estimates[1].has_left(&estimates[2]) {
+            walkers.clone_from_slice(&late);
+            self.first_round = last;
+            return estimates.swap_remove(1);
+        }
+        estimates.swap_remove(0)
     }
 
     /// Takes the better regions of all peaks into the champion, notes the news among them, and
@@ -128,8 +122,7 @@ impl Round {
                 gains.into_iter().filter(|found| found.1 > NEWS).flat_map(|found| found.0.vertices),
             );
         }
-        let chances: FxHashMap<Link, f64> =
-            estimates.arcs.iter().map(|arc| (arc.link, arc.chance)).collect();
+        let chances = estimates.chances();
         self.news.clear();
         for found in &findings {
             for (region, gain) in rivals::improve(climber, &mut self.champion, &found.best) {

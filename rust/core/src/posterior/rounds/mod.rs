@@ -4,6 +4,7 @@
 //! and the plan is improved. Rounds are measured in modelled work and never by a clock, so the
 //! seeds fix the result, however the run is cut into pieces.
 
+mod crew;
 mod estimates;
 mod findings;
 mod ladder;
@@ -18,11 +19,12 @@ mod tuning;
 mod verdict;
 mod walker;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use self::crew::Crew;
 use self::plan::{Plan, SEARCHES};
 pub use self::walker::Walker;
 use self::walker::Worker;
@@ -36,6 +38,8 @@ use crate::{Error, Generator, Result, Stop};
 /// The work of a run that does not become precise. A modelled nanosecond takes two or three on a
 /// modest server, where this is about two minutes on each of two cores.
 const BUDGET: f64 = 100e9;
+/// A meeting starts a thread for each so many of its elementary steps.
+const THREAD_WORK: usize = 500_000;
 
 /// What the chains of a run share during one round.
 #[derive(Clone, Serialize, Deserialize)]
@@ -128,18 +132,18 @@ impl Learner {
         &self.model
     }
 
-    fn with_worker<T>(&self, job: impl FnOnce(&mut Worker) -> T) -> T {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let worker = idle().pop();
-        let mut worker = worker.unwrap_or_else(|| Worker::new(&self.model));
-        let result = job(&mut worker);
-        idle().push(worker);
-        result
+    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take_worker(&self) -> Worker {
+        let worker = self.idle().pop();
+        worker.unwrap_or_else(|| Worker::new(&self.model))
     }
 
     /// Frees the caches.
     pub fn rest(&self) {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).clear();
+        self.idle().clear();
     }
 
     /// A run of one chain for each generator.
@@ -178,19 +182,29 @@ impl Learner {
     pub fn advance(&self, round: &Round, walker: &Walker, seconds: f64, stop: &Stop) -> Walker {
         let (began, mut walker) = (Instant::now(), walker.clone());
         let deadline = piece_deadline(began, seconds);
-        self.with_worker(|worker| {
-            walker.advance(&self.model, (round.number, &round.plan), worker, deadline, stop);
-        });
+        let mut worker = self.take_worker();
+        walker.advance(&self.model, (round.number, &round.plan), &mut worker, deadline, stop);
+        self.idle().push(worker);
         walker
     }
 
-    /// Judges the run and plans the next round, once every chain has finished this one.
-    pub fn meet(&self, round: &Round, mut walkers: Vec<Walker>) -> Result<(Round, Vec<Walker>)> {
+    /// Judges the run and plans the next round, once every chain has finished this one. The
+    /// result is the same on any number of `threads`.
+    pub fn meet(
+        &self,
+        round: &Round,
+        mut walkers: Vec<Walker>,
+        threads: usize,
+    ) -> Result<(Round, Vec<Walker>)> {
         if walkers.len() != round.chains || !walkers.iter().all(Walker::is_waiting) {
             return Err(Error::State("the chains have not all finished the round"));
         }
         round.drop_warm_up(&mut walkers);
-        let next = self.with_worker(|worker| round.next(&self.model, worker, &mut walkers));
+        let threads = threads.min(round.meeting_work() / THREAD_WORK).max(1);
+        let workers = (0..threads).map(|_| self.take_worker()).collect();
+        let mut crew = Crew { model: &self.model, workers };
+        let next = round.next(&mut crew, &mut walkers);
+        self.idle().append(&mut crew.workers);
         if next.is_finished() {
             self.rest();
         }
@@ -241,7 +255,7 @@ impl Learner {
                 .map(|walker| self.advance(&round, walker, f64::INFINITY, stop))
                 .collect();
             stop.check()?;
-            (round, walkers) = self.meet(&round, walkers)?;
+            (round, walkers) = self.meet(&round, walkers, 1)?;
         }
         Ok(round.outcome(&walkers))
     }

@@ -71,7 +71,7 @@ fn finish(learner: &Learner, ladder: Ladder) -> (Round, Vec<Walker>) {
                 walker.takings = Takings::new(&round.plan);
             }
         }
-        (round, walkers) = learner.meet(&round, walkers).unwrap();
+        (round, walkers) = learner.meet(&round, walkers, 1).unwrap();
     }
     (round, walkers)
 }
@@ -103,13 +103,13 @@ fn scouts_leave_no_heated_weight_on_the_menus() {
                 }
             }
         }
-        (round, walkers) = learner.meet(&round, walkers).unwrap();
+        (round, walkers) = learner.meet(&round, walkers, 1).unwrap();
     }
     assert!(round.searches[1] >= round.searches_due);
 }
 
 #[test]
-fn pieces_cold_caches_and_storage_change_nothing() {
+fn pieces_threads_cold_caches_and_storage_change_nothing() {
     let discrete =
         || model(numbers(12, 200, 2, 1.0), true, vec![vec![], vec![4]], Assumptions::default());
     for make in [dense, discrete] {
@@ -129,8 +129,8 @@ fn pieces_cold_caches_and_storage_change_nothing() {
                 walkers[at] = whole.advance(&round, &walkers[at], f64::INFINITY, &stop);
                 assert!(walkers[at].to_bytes() == pieced[at].to_bytes());
             }
-            (round, walkers) = whole.meet(&round, walkers).unwrap();
-            assert!(round.to_bytes() == cut.meet(&stored, pieced).unwrap().0.to_bytes());
+            (round, walkers) = whole.meet(&round, walkers, 1).unwrap();
+            assert!(round.to_bytes() == cut.meet(&stored, pieced, 3).unwrap().0.to_bytes());
         }
     }
 }

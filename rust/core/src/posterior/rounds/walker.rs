@@ -18,6 +18,7 @@ use crate::{Generator, Result, Stop};
 
 /// The work between two looks at the clock.
 const GLANCE: f64 = 2e5;
+
 /// What one thread needs to advance any chain. No result depends on what it has cached.
 pub(super) struct Worker {
     pub bench: Bench,
@@ -28,6 +29,10 @@ pub(super) struct Worker {
 impl Worker {
     pub fn new(model: &Model) -> Self {
         Self { bench: Bench::new(model), memo: Memo::default(), ledger: Ledger::new(model.p) }
+    }
+
+    pub fn climber<'a>(&'a mut self, model: &'a Model) -> Climber<'a> {
+        Climber::new(model, &mut self.bench.scorer, &mut self.memo)
     }
 }
 

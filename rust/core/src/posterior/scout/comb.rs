@@ -39,10 +39,7 @@ impl Scout<'_> {
 
     fn comb_block(&mut self, block: &[Column]) {
         self.make_room(block);
-        for v in block.iter().map(|&v| usize::from(v)) {
-            let family = self.climber.family(v, self.graph[v]);
-            self.list(v, &family, 0.0);
-        }
+        block.iter().for_each(|&v| self.list_present(v.into()));
         self.block.gather(block, &self.graph, self.menus, self.reach);
         for (member, &v) in block.iter().enumerate() {
             self.try_positions(v.into(), ((1 << block.len()) - 1) ^ 1 << member);

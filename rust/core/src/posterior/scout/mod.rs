@@ -66,8 +66,7 @@ impl Scout<'_> {
 
         let mut ties = Ties::new(p);
         for v in 0..p {
-            let family = self.climber.family(v, self.graph[v]);
-            self.list(v, &family, 0.0);
+            self.list_present(v);
             let alone = self.climber.additions(v, &Set::EMPTY);
             alone.iter().take(3).for_each(|more| ties.tie(more.1.into(), v, 0.3));
         }
@@ -100,8 +99,7 @@ impl Scout<'_> {
             for v in 0..self.graph.len() {
                 self.stop.check()?;
                 self.reach.cut(&[v as Column]);
-                let family = self.climber.family(v, self.graph[v]);
-                self.list(v, &family, 0.0);
+                self.list_present(v);
                 let best = self.best_within(v, 0);
                 self.graph[v] = best.set;
                 if pass == 1 {
@@ -126,13 +124,18 @@ impl Scout<'_> {
         self.menus[v].offer(&family.set, family.score, merit, self.beta);
     }
 
+    /// Puts v's present parents on trial, without which it stays out of blocks.
+    fn list_present(&mut self, v: usize) {
+        let family = self.climber.family(v, self.graph[v]);
+        self.list(v, &family, 0.0);
+    }
+
     /// Shortens those of these vertices' menus that are crowded.
     fn make_room(&mut self, chosen: &[Column]) {
         for v in chosen.iter().map(|&v| usize::from(v)) {
             if self.menus[v].entries().len() > CROWDED {
                 self.menus[v].prune(f32::MIN_POSITIVE, CROWDED * 2 / 3);
-                let family = self.climber.family(v, self.graph[v]);
-                self.list(v, &family, 0.0);
+                self.list_present(v);
             }
         }
     }

@@ -57,7 +57,7 @@ impl Tuner<'_, '_> {
     /// The last round's arms with their new shares and costs, less the blocks that earned nothing.
     fn rewarded(&self) -> Vec<Arm> {
         if self.last.arms.is_empty() {
-            let lookup = 40.0 + 0.05 * self.climber.model.evidence.family_cost(3.0);
+            let lookup = 40.0 + 0.05 * self.crew.model.evidence.family_cost(3.0);
             let arm = |share, cost| Arm { block: Vec::new(), settings: Vec::new(), share, cost };
             return vec![
                 arm(0.5, 50.0 + lookup / 2.0),

@@ -15,11 +15,6 @@ use crate::score::Column;
 
 /// A block is tried only if the round can pay for this many moves on it.
 const LEAST_USES: f64 = 6.0;
-/// The search for surprising blocks takes this share of a round's work, for at most this many blocks
-/// a vertex, with this many settings of each.
-const AUDITING: f64 = 0.025;
-const MOST_AUDITS: usize = 8;
-const AUDIT_DRAWS: usize = 40;
 
 impl Tuner<'_, '_> {
     /// Adds new blocks with this share of the work in all.
@@ -51,60 +46,6 @@ impl Tuner<'_, '_> {
         }
     }
 
-    /// A mode that the chains have not entered leaves no error to draw work to it. So this draws
-    /// settings of many blocks, and gives those that often hold an arc that the chains seldom have.
-    fn surprising_blocks(
-        &mut self,
-        rifts: &[(Vec<Column>, f64)],
-        menus: &[Menu],
-        ties: &Ties,
-    ) -> Vec<(Vec<Column>, f64)> {
-        let chances: FxHashMap<Link, f64> =
-            self.estimates.arcs.iter().map(|arc| (arc.link, arc.chance)).collect();
-        let mut left = if chances.is_empty() { 0.0 } else { AUDITING * self.work };
-        let (mut rifts, mut found) = (rifts.iter(), Vec::new());
-        for turn in 0..MOST_AUDITS * menus.len() {
-            if left <= 0.0 {
-                break;
-            }
-            let rift = if turn % 2 == 0 { rifts.next() } else { None };
-            let mut block = rift.map_or_else(
-                || vec![self.rng.random_range(0..menus.len()) as Column],
-                |rift| rift.0.clone(),
-            );
-            ties.grow(&mut block, self.rng.random_range(6..=9), self.rng);
-            if block::expected_cost(block.len(), 0) > 0.15 * AUDITING * self.work {
-                continue;
-            }
-            let graph = &self.walkers[turn / 2 % self.walkers.len()].graphs[0];
-            let settings =
-                self.block.draw_settings(&block, AUDIT_DRAWS, (graph, menus), self.reach, self.rng);
-            left -= self.block.work() + 100.0 * settings.len() as f64;
-            let sets = block
-                .iter()
-                .cycle()
-                .zip(&settings)
-                .map(|(&v, &at)| (v, &menus[usize::from(v)].entries()[usize::from(at)].set));
-            let is_new = |&(v, u): &Link| !graph[usize::from(v)].has(u.into());
-            let mut links = Vec::from_iter(
-                sets.flat_map(|(v, set)| set.items().iter().map(move |&u| (v, u))).filter(is_new),
-            );
-            links.sort_unstable();
-            // The reverse of a likely arc tells of another mode, where a rare parent does not.
-            let surprise = |same: &[Link]| {
-                let [chance, reverse] = [same[0], (same[0].1, same[0].0)]
-                    .map(|link| chances.get(&link).copied().unwrap_or(0.0));
-                ((same.len() - 1) as f64 / AUDIT_DRAWS as f64 - 3.0 * chance).max(0.0)
-                    * (0.1 + reverse)
-            };
-            let weight: f64 = links.chunk_by(|a, b| a == b).map(surprise).sum();
-            found.extend((weight > 0.02).then_some((block, weight.min(0.2))));
-        }
-        found.sort_by(|a, b| b.1.total_cmp(&a.1));
-        found.truncate(10 + menus.len() / 4);
-        found
-    }
-
     /// Half the time, gives a block one more vertex.
     fn pad(&mut self, block: &mut Vec<Column>, ties: &Ties) {
         let size = block.len() + self.rng.random_range(0..2);
@@ -124,10 +65,7 @@ impl Tuner<'_, '_> {
         share: f64,
         menus: &[Menu],
     ) {
-        let cost = |block: &[Column]| {
-            let entries = block.iter().map(|&v| menus[usize::from(v)].entries().len()).sum();
-            block::expected_cost(block.len(), entries)
-        };
+        let cost = |block: &[Column]| cost(block, menus);
         blocks.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut left = share * self.work;
         blocks.retain(|(block, _)| {
@@ -201,4 +139,10 @@ impl Tuner<'_, '_> {
         }
         blocks
     }
+}
+
+/// The expected work of a move on this block.
+pub(super) fn cost(block: &[Column], menus: &[Menu]) -> f64 {
+    let entries = block.iter().map(|&v| menus[usize::from(v)].entries().len()).sum();
+    block::expected_cost(block.len(), entries)
 }

@@ -1,6 +1,7 @@
 //! Plans a round from what the last ones showed: work goes where the errors are.
 
 mod arms;
+mod audits;
 mod blocks;
 mod jumps;
 mod survey;
@@ -8,12 +9,13 @@ mod survey;
 use rustc_hash::FxHashMap;
 
 use super::Walker;
+use super::crew::Crew;
 use super::estimates::{self, Estimates};
 use super::plan::{LEAPS, Plan};
 use super::rivals::Rift;
 use crate::Generator;
 use crate::posterior::menu::Menu;
-use crate::posterior::moves::{Block, Lottery, Reach, lottery};
+use crate::posterior::moves::{Lottery, lottery};
 use crate::posterior::parents::{self, Link};
 use crate::posterior::scout::{Climber, FOUND};
 use crate::score::{Column, Set};
@@ -39,10 +41,8 @@ fn pair((u, v): Link) -> Link {
 }
 
 pub(super) struct Tuner<'a, 'b> {
-    pub climber: &'a mut Climber<'b>,
+    pub crew: &'a mut Crew<'b>,
     pub rng: &'a mut Generator,
-    pub block: &'a mut Block,
-    pub reach: &'a mut Reach,
     pub last: &'a Plan,
     pub walkers: &'a [Walker],
     pub estimates: &'a Estimates,
@@ -93,55 +93,23 @@ impl Tuner<'_, '_> {
 
     /// What the scouts have listed, and the sets that the chains have often had.
     fn menus(&mut self, draws: &[&[Link]]) -> Vec<Menu> {
-        let (mut rest, most) = (draws.to_vec(), self.climber.model.max_parents);
-        let menu = |v: usize| {
-            let mut found = self.walkers.iter().filter_map(|walker| walker.findings.as_deref());
-            let mut menu = found.next().map(|found| found.menus[v].clone()).unwrap_or_default();
-            for entry in found.flat_map(|found| found.menus[v].entries()) {
-                menu.offer(&entry.set, entry.score, entry.merit, 1.0);
-            }
-            menu.scale_merits(FADING);
-            let own = rest.iter_mut().map(|links| {
-                let (own, later) = links
-                    .split_at(links.iter().take_while(|link| usize::from(link.0) == v).count());
-                *links = later;
-                own
-            });
-            let mut visited = Vec::from_iter(own);
-            visited.sort_unstable();
-            for visits in visited
-                .chunk_by(|a, b| a == b)
-                .filter(|visits| visits.len() >= 2 && visits[0].len() <= most)
-            {
-                let set = Set::from_iter(visits[0].iter().map(|link| link.1.into()));
-                let merit = visits.len() as f32 / draws.len() as f32;
-                if self.climber.model.admits(v, &set) {
-                    menu.offer(&set, self.climber.family(v, set).score, merit, 1.0);
-                }
-            }
-            menu.offer(
-                &self.champion[v],
-                self.climber.family(v, self.champion[v]).score,
-                0.9 * FOUND,
-                1.0,
-            );
-            menu.prune(LEAST_MERIT, LONGEST_MENU);
-            menu
-        };
-        (0..self.champion.len()).map(menu).collect()
+        let (model, walkers, champion) = (self.crew.model, self.walkers, self.champion);
+        self.crew.map(&Vec::from_iter(0..model.p), |worker, &v| {
+            menu(&mut worker.climber(model), (v, champion[v]), walkers, draws)
+        })
     }
 
     /// A parent is proposed about as often as it would be accepted.
     fn lotteries(&mut self, menus: &[Menu]) -> Vec<Lottery> {
-        let p = menus.len();
+        let (p, mut climber) = (menus.len(), self.crew.climber());
         let mut weights = vec![Vec::new(); p];
         for arc in &self.estimates.arcs {
             let weight = arc.chance * (1.0 - arc.chance) + 0.01 * arc.adjacent.0;
             weights[usize::from(arc.link.0)].push((usize::from(arc.link.1), weight));
         }
         let lottery = |(v, mut weights): (usize, Vec<(usize, f64)>)| {
-            let here = self.climber.family(v, self.champion[v]);
-            let additions = self.climber.additions(v, &here.set);
+            let here = climber.family(v, self.champion[v]);
+            let additions = climber.additions(v, &here.set);
             weights.extend(
                 additions
                     .iter()
@@ -186,7 +154,7 @@ impl Tuner<'_, '_> {
                 class.undirected_edges().map(|(u, v)| pair((u.0 as Column, v.0 as Column))),
             );
         }
-        pairs.retain(|&(u, v)| self.climber.model.may_reverse_freely(u.into(), v.into()));
+        pairs.retain(|&(u, v)| self.crew.model.may_reverse_freely(u.into(), v.into()));
         pairs.sort_unstable();
         pairs.dedup();
         pairs
@@ -203,4 +171,38 @@ impl Tuner<'_, '_> {
         focus.0.extend(0..p as Column);
         focus
     }
+}
+
+/// The menu of v, whose parents in the champion are `best`.
+fn menu(
+    climber: &mut Climber<'_>,
+    (v, best): (usize, Set),
+    walkers: &[Walker],
+    draws: &[&[Link]],
+) -> Menu {
+    let mut found = walkers.iter().filter_map(|walker| walker.findings.as_deref());
+    let mut menu = found.next().map(|found| found.menus[v].clone()).unwrap_or_default();
+    for entry in found.flat_map(|found| found.menus[v].entries()) {
+        menu.offer(&entry.set, entry.score, entry.merit, 1.0);
+    }
+    menu.scale_merits(FADING);
+    let mut visited = Vec::from_iter(draws.iter().map(|links| {
+        let rest = &links[links.partition_point(|link| usize::from(link.0) < v)..];
+        &rest[..rest.iter().take_while(|link| usize::from(link.0) == v).count()]
+    }));
+    visited.sort_unstable();
+    let most = climber.model.max_parents;
+    for visits in visited
+        .chunk_by(|a, b| a == b)
+        .filter(|visits| visits.len() >= 2 && visits[0].len() <= most)
+    {
+        let set = Set::from_iter(visits[0].iter().map(|link| link.1.into()));
+        let merit = visits.len() as f32 / draws.len() as f32;
+        if climber.model.admits(v, &set) {
+            menu.offer(&set, climber.family(v, set).score, merit, 1.0);
+        }
+    }
+    menu.offer(&best, climber.family(v, best).score, 0.9 * FOUND, 1.0);
+    menu.prune(LEAST_MERIT, LONGEST_MENU);
+    menu
 }

@@ -11,6 +11,7 @@ use crate::posterior::menu::Menu;
 use crate::posterior::moves::leap::{Atlas, MAX_ATLAS, Words, to_set};
 use crate::posterior::moves::word;
 use crate::posterior::parents::{self, Link};
+use crate::posterior::rounds::crew::Crew;
 use crate::posterior::rounds::estimates;
 use crate::posterior::scout::Climber;
 
@@ -57,20 +58,20 @@ impl Tuner<'_, '_> {
             .into_iter()
             .chain(peaks.iter().take(4 + graphs.len() / 8).flat_map(|peak| [&peak.1[..]; 2]));
         graphs.splice(..0, best.map(|graph| words(parents::links(graph))));
-        survey(self.climber, &graphs, menus, work, self.rng)
+        survey(self.crew, &graphs, menus, work, self.rng)
     }
 }
 
 /// An atlas that takes about `work` to make and to turn into routes. The first of the graphs
 /// count most.
 fn survey(
-    climber: &mut Climber<'_>,
+    crew: &mut Crew<'_>,
     graphs: &[Words],
     menus: &[Menu],
     work: f64,
     rng: &mut Generator,
 ) -> Atlas {
-    let p = menus.len();
+    let (p, model) = (menus.len(), crew.model);
     let most = ((0.6 * work / BEGINNING_COST) as usize).clamp(4 * p, MOST_BEGINNINGS);
     let mut beginnings = FxHashSet::from_iter([0, (1 << p) - 1]);
     for graph in graphs.iter().cycle().take((8 * graphs.len()).min(most)) {
@@ -80,9 +81,11 @@ fn survey(
     }
     let mut beginnings = Vec::from_iter(beginnings);
     beginnings.sort_unstable();
-    let searches = ((0.2 * work / p as f64 / climber.model.evidence.additions_cost(6.0)) as usize)
-        .min(MOST_EXPANDED);
-    let families = (0..p).map(|v| families(climber, v, graphs, &menus[v], searches)).collect();
+    let searches =
+        ((0.2 * work / p as f64 / model.evidence.additions_cost(6.0)) as usize).min(MOST_EXPANDED);
+    let families = crew.map(&Vec::from_iter(0..p), |worker, &v| {
+        families(&mut worker.climber(model), v, graphs, &menus[v], searches)
+    });
     Atlas { beginnings, families }
 }
 
