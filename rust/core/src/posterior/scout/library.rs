@@ -93,14 +93,18 @@ impl<'a> Index<'a> {
     /// whether it had to be searched for.
     #[inline]
     pub fn best(&mut self, v: usize, allowed: u64) -> (Volume, bool) {
-        let hash = (allowed ^ (v as u64) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let slot = (hash >> (64 - RECENT_BITS)) as usize;
+        let slot = slot(v, allowed);
         let is_new = (self.recent[slot].0, self.recent[slot].1) != (v, allowed);
         if is_new {
             self.recent[slot] = (v, allowed, self.search(v, allowed));
         }
         self.work += 10.0;
         (self.recent[slot].2, is_new)
+    }
+
+    /// Gives a better answer than the library's, for as long as it is remembered.
+    pub fn remember(&mut self, v: usize, allowed: u64, volume: Volume) {
+        self.recent[slot(v, allowed)] = (v, allowed, volume);
     }
 
     fn search(&mut self, v: usize, allowed: u64) -> Volume {
@@ -110,6 +114,12 @@ impl<'a> Index<'a> {
         self.work += (30 + (at / SHELF + 1) * (4 + barred.count_ones() as usize) / 2) as f64;
         self.library.0[v][at]
     }
+}
+
+#[inline]
+fn slot(v: usize, allowed: u64) -> usize {
+    ((allowed ^ (v as u64) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS))
+        as usize
 }
 
 /// The place of the first set that has none of the `barred` vertices.

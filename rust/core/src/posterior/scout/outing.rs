@@ -1,23 +1,30 @@
 //! The steps of a rover, while its library stays as it is.
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::IteratorRandom;
 
 use super::Climber;
 use super::library::{Index, Library, Volume};
 use crate::Generator;
+use crate::posterior::layers::members;
 use crate::posterior::moves::leap::to_set;
 use crate::posterior::moves::word;
 
 /// The powers of the coldest and the hottest order. Colder ones stay where they are, and hotter ones
 /// fall back into the widest mode.
-const POWERS: (f64, f64) = (0.75, 0.3);
+const POWERS: (f64, f64) = (1.0, 0.35);
+/// The most that a vertex gains or loses for each place in the order, during one outing.
+const TILT: f64 = 0.2;
+/// A quench makes this many moves a vertex, while its power rises from the coldest to this.
+const QUENCH: (usize, f64) = (10, 3.0);
 /// A vertex slides no further once the order has lost this much in log weight.
 const LOST: f64 = 10.0;
-/// The work of climbs from the known sets and from random ones, over that of the walk. Each kind
-/// ends at a vertex with so many sets, since searches slow down as the library grows.
-const LEARNING: [f64; 2] = [0.8, 0.4];
+/// The work of climbs from the known sets and from others, over that of the walk. Each kind ends at
+/// a vertex with so many sets, since searches slow down as the library grows.
+const LEARNING: [f64; 2] = [0.8, 0.7];
 const FULL: [usize; 2] = [8000, 14_000];
+/// The chance that a new place gets a climb of the second kind, if one is due.
+const RETHINKING: f64 = 0.1;
 
 pub(super) type Order = Vec<u8>;
 
@@ -36,6 +43,9 @@ pub(super) struct Outing<'a, 'b> {
     /// What climbs have found, and the work of each kind.
     pub found: Library,
     climbing: [f64; 2],
+    /// What each vertex gains for each place that it stands later. That hardly changes a mode, in
+    /// which vertices move little, but it raises some modes far above others.
+    tilts: Vec<f64>,
     /// For each place of the vertex that is moving: the log weight, its parents, and those of the
     /// vertex that is there now, once it has been passed.
     places: Vec<(f64, Volume, Volume)>,
@@ -68,6 +78,7 @@ impl<'a, 'b> Outing<'a, 'b> {
         let p = climber.model.p;
         Self {
             index: Index::new(library),
+            tilts: (0..p).map(|_| rng.random_range(-TILT..TILT)).collect(),
             climber,
             rng,
             found: Library::new(p),
@@ -89,57 +100,93 @@ impl<'a, 'b> Outing<'a, 'b> {
             (0..p.div_ceil(3)).for_each(|_| self.relocate(tour, power));
         }
         for rung in (parity % 2..last).step_by(2) {
-            let gain = score(&tours[rung + 1].parents) - score(&tours[rung].parents);
+            let gain = self.tilted_score(&tours[rung + 1]) - self.tilted_score(&tours[rung]);
             if self.rng.random::<f64>() < (gain * (power(rung) - power(rung + 1))).exp() {
                 tours.swap(rung, rung + 1);
             }
-        }
-        while self.climbing[1] < LEARNING[1] * self.index.work {
-            let rung = self.rng.random_range(0..=last / 2);
-            self.rethink(&tours[rung]);
         }
         tours[last].was_hottest = true;
         std::mem::take(&mut tours[0].was_hottest)
     }
 
-    /// The best known parents of v among these vertices. Now and then a climb looks for better.
+    /// A copy of the tour, cooled towards a peak of its mode.
+    pub fn quenched(&mut self, tour: &Tour) -> Tour {
+        let (mut tour, moves) = (tour.clone(), QUENCH.0 * self.places.len());
+        for at in 0..moves {
+            self.relocate(&mut tour, POWERS.0 + (QUENCH.1 - POWERS.0) * at as f64 / moves as f64);
+        }
+        tour
+    }
+
+    /// Takes the tilts away.
+    pub fn level(&mut self) {
+        self.tilts.fill(0.0);
+    }
+
+    fn tilted_score(&self, tour: &Tour) -> f64 {
+        let tilt = |(at, &v): (usize, &u8)| at as f64 * self.tilts[usize::from(v)];
+        score(&tour.parents) + tour.order.iter().enumerate().map(tilt).sum::<f64>()
+    }
+
+    /// The best known parents of v among these vertices.
     #[inline]
     fn best(&mut self, v: usize, allowed: u64) -> Volume {
         let (known, is_new) = self.index.best(v, allowed);
-        let is_due = is_new && self.climbing[0] < LEARNING[0] * self.index.work;
-        if is_due && self.index.sets(v) < FULL[0] {
-            self.climbing[0] += self.improve(v, known.0, allowed, known);
-        }
-        known
+        if is_new { self.learn(v, allowed, known) } else { known }
     }
 
-    /// Climbs from a random start, for a random vertex of a tour. Among columns that are nearly
-    /// alike, the best set can be far from one that no single change improves.
-    fn rethink(&mut self, tour: &Tour) {
-        let (model, at) = (self.climber.model, self.rng.random_range(0..tour.order.len()));
-        let (v, allowed) = (usize::from(tour.order[at]), set_of(&tour.order[..at]));
-        let known = tour.parents[v];
-        let mut start = word(&model.required[v]) | known.0 & self.rng.random::<u64>();
-        for &u in tour.order[..at].sample(self.rng, known.0.count_ones() as usize) {
-            if model.allows(u.into(), v) && (start.count_ones() as usize) < model.max_parents {
-                start |= 1 << u;
+    /// Now and then, climbs to look for better parents than the `known` ones. The library soon has
+    /// the best wherever the walk has stood. It is the places that the walk only asks about where a
+    /// missing set bars the way to another mode.
+    fn learn(&mut self, v: usize, allowed: u64, known: Volume) -> Volume {
+        let mut best = known;
+        for kind in 0..2 {
+            let is_due = self.climbing[kind] < LEARNING[kind] * self.index.work;
+            if is_due
+                && self.index.sets(v) < FULL[kind]
+                && (kind == 0 || self.rng.random_bool(RETHINKING))
+            {
+                let start = if kind == 0 { known.0 } else { self.other_start(v, allowed, best.0) };
+                let before = self.climber.meter().peek();
+                let found = climb(self.climber, v, start, allowed);
+                self.climbing[kind] += self.climber.meter().peek() - before;
+                best = if found.1 > best.1 { found } else { best };
             }
         }
-        self.climbing[1] += self.improve(v, start, allowed, known);
+        if best != known {
+            self.found.push(v, best);
+            self.index.remember(v, allowed, best);
+        }
+        best
     }
 
-    /// Notes where a climb ends, if that beats the `known` set. Returns its work.
-    fn improve(&mut self, v: usize, start: u64, allowed: u64, known: Volume) -> f64 {
-        let before = self.climber.meter().peek();
-        let found = climb(self.climber, v, start, allowed);
-        if found.1 > known.1 && self.index.sets(v) < FULL[1] {
-            self.found.push(v, found);
-        }
-        self.climber.meter().peek() - before
+    /// Among columns that are nearly alike, the best set can be far from one that no single change
+    /// improves. So this gives the allowed part of a set that is best among a few more vertices,
+    /// perhaps less one of the `known` parents, or else some of those and as many at random.
+    fn other_start(&mut self, v: usize, allowed: u64, known: u64) -> u64 {
+        let (model, kind) = (self.climber.model, self.rng.random_range(0..3));
+        let required = word(&model.required[v]);
+        let mut some = |set: u64, count: usize| {
+            members(set as usize).sample(self.rng, count).iter().fold(0u64, |set, u| set | 1 << u)
+        };
+        let barred = ((1 << model.p) - 1) & !allowed & !(1 << v);
+        let wider = match kind {
+            0 => allowed | some(barred, 3),
+            1 => allowed ^ some(known ^ required, 1) | some(barred, 6),
+            _ => {
+                let others = some(allowed, known.count_ones() as usize);
+                let mut start = required | known & self.rng.random::<u64>();
+                for u in members(others as usize).filter(|&u| model.allows(u, v)) {
+                    start |= u64::from((start.count_ones() as usize) < model.max_parents) << u;
+                }
+                return start;
+            }
+        };
+        self.index.best(v, wider).0.0 & allowed
     }
 
     /// Draws a new place for a random vertex, by the weights of the orders to this power.
-    pub fn relocate(&mut self, Tour { order, parents, .. }: &mut Tour, power: f64) {
+    fn relocate(&mut self, Tour { order, parents, .. }: &mut Tour, power: f64) {
         let (model, from) = (self.climber.model, self.rng.random_range(0..order.len()));
         let v = usize::from(order[from]);
         let before = set_of(&order[..from]);
@@ -163,7 +210,8 @@ impl<'a, 'b> Outing<'a, 'b> {
                 if is_forward || own.0 >> u & 1 == 1 {
                     own = self.best(v, placed);
                 }
-                others += theirs.1 - parents[u].1;
+                let tilt = self.tilts[v] - self.tilts[u];
+                others += theirs.1 - parents[u].1 + if is_forward { tilt } else { -tilt };
                 let gain = power * (others + own.1 - parents[v].1);
                 (self.places[to], *end, top) = ((gain, own, theirs), to, top.max(gain));
             }

@@ -18,13 +18,13 @@ use crate::{Generator, Result};
 
 /// There are two rungs, and one more for so many vertices.
 const VERTICES_A_RUNG: usize = 10;
-/// The best order of an outing is polished by this many moves a vertex, at this power.
-const QUENCH: (usize, f64) = (10, 3.0);
+/// The steps of the ladder between two quenches of a cold order.
+const BETWEEN_QUENCHES: usize = 10;
 /// The most orders that are remembered, and the steps of the ladder between two.
 const LONGEST_TRAIL: usize = 4000;
 const STRIDE: usize = 4;
 /// An outing takes this much work for each pair of vertices, and more for each set of the library.
-const OUTING: (f64, f64) = (2000.0, 1000.0);
+const OUTING: (f64, f64) = (2000.0, 400.0);
 /// The modelled nanoseconds in a unit of the walk's work.
 const NANOSECONDS: f64 = 0.6;
 /// The climbs from random places, for each pair of vertices, and the share of work that they get.
@@ -37,7 +37,7 @@ pub(crate) struct Rover {
     stocked: usize,
     /// One for each rung, the coldest first, with whether it has been the hottest since the coldest.
     orders: Vec<(Order, bool)>,
-    /// Some of the coldest orders so far, and more of the later ones.
+    /// Some of the coldest and the quenched orders so far, and more of the later ones.
     trail: Vec<Order>,
     /// The orders that have come all the way down from the hottest rung.
     pub trips: usize,
@@ -72,18 +72,20 @@ impl Rover {
         while outing.work() < work {
             scout.stop.check()?;
             self.trips += usize::from(outing.step(&mut tours, step));
-            if score(&tours[0].parents) > score(&best.parents) {
-                best.clone_from(&tours[0]);
-            }
             step += 1;
             if step % STRIDE == 0 {
-                self.trail.push(tours[step / STRIDE % 2].order.clone());
-                if self.trail.len() > LONGEST_TRAIL {
-                    self.trail.swap_remove(outing.rng.random_range(0..LONGEST_TRAIL));
+                tread(&mut self.trail, &tours[step / STRIDE % 2], outing.rng);
+            }
+            if step % BETWEEN_QUENCHES == 0 {
+                let peak = outing.quenched(&tours[step / BETWEEN_QUENCHES % 2]);
+                tread(&mut self.trail, &peak, outing.rng);
+                if score(&peak.parents) > score(&best.parents) {
+                    best = peak;
                 }
             }
         }
-        (0..QUENCH.0 * p).for_each(|_| outing.relocate(&mut best, QUENCH.1));
+        outing.level();
+        let best = outing.quenched(&best);
         let (found, work) = (outing.found, outing.index.work);
         scout.climber.meter().add(NANOSECONDS * (work + 40.0 * self.library.len() as f64));
         scout.graph = best.parents.iter().map(|volume| to_set(volume.0)).collect();
@@ -146,5 +148,13 @@ impl Rover {
             && (2..=MAX_ATLAS).contains(&self.orders.len())
             && self.orders.iter().map(|it| &it.0).chain(&self.trail).all(is_order)
             && self.trips < 1 << 40
+    }
+}
+
+/// Adds a tour's order to the trail, in the place of a random one if that is full.
+fn tread(trail: &mut Vec<Order>, tour: &Tour, rng: &mut Generator) {
+    trail.push(tour.order.clone());
+    if trail.len() > LONGEST_TRAIL {
+        trail.swap_remove(rng.random_range(0..LONGEST_TRAIL));
     }
 }
