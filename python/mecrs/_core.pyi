@@ -457,7 +457,9 @@ class Model:
     def advance(self, round: Round, walker: Walker, seconds: float, stop: Stop) -> Walker:
         """Runs a piece without the GIL: to the end of the round, for about `seconds`, or until
         `stop` is set. Where pieces end changes no result. It does not watch for Ctrl-C."""
-    def meet(self, round: Round, walkers: Sequence[Walker], threads: int = 1) -> tuple[Round, list[Walker]]:
+    def meet(
+        self, round: Round, walkers: Sequence[Walker], threads: int = 1
+    ) -> tuple[Round, list[Walker]]:
         """Judges the run and plans the next round, once every walker is `waiting`."""
     def outcome(self, round: Round, walkers: Sequence[Walker]) -> Outcome | None:
         """The estimates at any point of a run. It is None only before `round.has_draws`."""

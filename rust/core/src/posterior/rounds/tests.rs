@@ -4,7 +4,7 @@ use rand::SeedableRng;
 
 use super::ladder::Ladder;
 use super::sweep::Takings;
-use super::{Learner, Round, Walker};
+use super::{Learner, Round, THREAD_WORK, Walker};
 use crate::posterior::Outcome;
 use crate::posterior::layers::Wide;
 use crate::posterior::moves::{Bench, Replica};
@@ -46,6 +46,24 @@ fn a_run_with_rovers_agrees_with_the_exact_method() {
     let learner = Learner::new(dense());
     let (round, walkers) = finish(&learner, Ladder::default());
     assert!(walkers.iter().all(|walker| walker.rover.is_some()));
+    assert_is_right(&learner, &round.outcome(&walkers));
+}
+
+#[test]
+fn rovers_keep_to_what_is_known() {
+    let arcs = |arcs: &[(usize, usize)], is_listed: bool| {
+        Some(Vec::from_iter((0..81).map(|at| arcs.contains(&(at / 9, at % 9)) == is_listed)))
+    };
+    let knowledge = Assumptions {
+        allowed: arcs(&[(0, 5), (7, 2), (3, 8)], false),
+        required: arcs(&[(6, 1), (1, 4)], true),
+        max_parents: 6,
+        ..Assumptions::default()
+    };
+    let learner = Learner::new(model(numbers(9, 1000, 5, 1.0), false, Vec::new(), knowledge));
+    let (round, walkers) = finish(&learner, Ladder::default());
+    assert!(walkers.iter().all(|walker| walker.rover.is_some()));
+    learner.check(&round, &walkers).unwrap();
     assert_is_right(&learner, &round.outcome(&walkers));
 }
 
@@ -116,7 +134,8 @@ fn pieces_threads_cold_caches_and_storage_change_nothing() {
         let (whole, stop) = (Learner::new(make()), Stop::default());
         let cut = Learner::new(Model::from_bytes(&make().to_bytes()).unwrap());
         let (mut round, mut walkers) = whole.start(generators(), GOALS).unwrap();
-        for _ in 0..7 {
+        // Until meetings have long been worth several threads.
+        while round.number < 7 || round.meeting_work() < 5 * THREAD_WORK {
             let stored = Round::from_bytes(&round.to_bytes()).unwrap();
             let mut pieced = walkers.clone();
             for at in 0..walkers.len() {
