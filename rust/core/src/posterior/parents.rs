@@ -37,6 +37,24 @@ pub(crate) struct Region {
     pub links: Vec<Link>,
 }
 
+impl Region {
+    /// The vertices that gain or lose a parent other than by a reversal, and those whose edges to
+    /// them are reversed, in rising order. The other reversals often stay within a class, where
+    /// they need no block.
+    pub fn kernel(&self) -> Vec<Column> {
+        let mut links = self.links.clone();
+        links.sort_unstable();
+        let (reversed, other): (Vec<Link>, Vec<Link>) =
+            links.iter().partition(|&&(v, u)| links.binary_search(&(u, v)).is_ok());
+        let is_inner = |v: Column| other.binary_search_by_key(&v, |link| link.0).is_ok();
+        let beside = reversed.iter().filter(|link| is_inner(link.1));
+        let mut kernel = Vec::from_iter(other.iter().chain(beside).map(|link| link.0));
+        kernel.sort_unstable();
+        kernel.dedup();
+        kernel
+    }
+}
+
 /// The regions in which two rising lists of edges differ.
 pub(crate) fn regions(p: usize, one: &[Link], other: &[Link]) -> Vec<Region> {
     let only = |a: &[Link], b: &[Link]| {
@@ -87,4 +105,18 @@ pub(crate) fn graft(graph: &mut Parents, source: &[Set], vertices: &[Column]) ->
         *graph = grafted;
     }
     works
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kernel_leaves_out_the_reversals_that_only_follow() {
+        // 0 → 1 → 2 → 3 ← 4 becomes 0 ← 1 ← 2 ← 3 ← 5.
+        let (one, other) = ([(1, 0), (2, 1), (3, 2), (3, 4)], [(0, 1), (1, 2), (2, 3), (3, 5)]);
+        let [region] = &regions(6, &one, &other)[..] else { panic!("the changes hang together") };
+        assert_eq!(region.vertices, [0, 1, 2, 3]);
+        assert_eq!(region.kernel(), [2, 3]);
+    }
 }

@@ -155,6 +155,8 @@ impl Discrete {
                     (2, Some(table)) => add_cell::<1>(sums, counts, total, table),
                     (3, Some(table)) => add_cell::<2>(sums, counts, total, table),
                     (4, Some(table)) => add_cell::<3>(sums, counts, total, table),
+                    (5, Some(table)) => add_cell::<4>(sums, counts, total, table),
+                    (6, Some(table)) => add_cell::<5>(sums, counts, total, table),
                     _ => {
                         let columns = sums.len();
                         for (at, sum) in sums.iter_mut().enumerate() {

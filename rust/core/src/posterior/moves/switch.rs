@@ -15,7 +15,7 @@ const LEAST_MERIT: f32 = 0.02;
 /// The greatest chance of leaving a set. Strict alternation would tie a draw to the one two sweeps later.
 const LEAVING: f64 = 0.95;
 /// Switches that leave less often than this on average cost more than they gain.
-const LEAST_LEAVING: f64 = 0.5;
+const LEAST_LEAVING: f64 = 0.4;
 
 /// The switches of one vertex, among the first sets on its menu.
 #[derive(Clone)]

@@ -44,6 +44,14 @@ pub(super) struct ArcEstimate {
     pub flips: f64,
 }
 
+impl ArcEstimate {
+    /// The part of the error that more flips of this arc would cure. A chain on two states that
+    /// flips n times has an error of 2 p (1 − p) / √n. Far more than that is owed to slower arcs.
+    pub fn own_error(&self) -> f64 {
+        self.error.min(3.0 * self.chance * (1.0 - self.chance) / (self.flips + 1.0).sqrt())
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Estimates {
     /// Both arcs of each pair that was ever joined.

@@ -20,7 +20,7 @@ use crate::{Generator, Result};
 /// The most sets that a chain's scouts keep for one vertex.
 const LONGEST_MENU: usize = 100;
 /// The sweeps in which a scout cools its graph: for a chain's start, and later.
-const SWEEPS: (usize, usize) = (14, 20);
+const SWEEPS: (usize, usize) = (12, 20);
 /// The share of the errands that comb, where the chain is not tempered.
 const COMBING: f64 = 0.15;
 /// The share of the errands that go to a rover, where there is one.
@@ -74,7 +74,7 @@ impl Errand {
         match self {
             Self::Start => {
                 scout.reorder(1.0)?;
-                scout.anneal(0.08, SWEEPS.0)?;
+                scout.anneal(0.12, SWEEPS.0)?;
             }
             Self::Climb => {}
             Self::Roam => {

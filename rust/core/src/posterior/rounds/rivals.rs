@@ -62,7 +62,7 @@ pub(super) fn improve(
     taken
 }
 
-/// Adds the regions where the rival is a peak worth a block of its own.
+/// Adds the regions where the rival is a peak worth a block of its own, and their kernels.
 pub(super) fn note_rifts(
     climber: &mut Climber<'_>,
     graph: &[Set],
@@ -73,8 +73,11 @@ pub(super) fn note_rifts(
         if gain > -WITHIN_REACH && gain.abs() > TIE {
             let weight = |v: Column| change(climber, graph, rival, v).abs();
             let block = core_of(&region, MAX_BLOCK, weight);
-            if !rifts.iter().any(|rift| rift.block == block) {
-                rifts.push(Rift { block, gain });
+            let kernel = Some(region.kernel()).filter(|it| (2..block.len()).contains(&it.len()));
+            for block in kernel.into_iter().chain([block]) {
+                if !rifts.iter().any(|rift| rift.block == block) {
+                    rifts.push(Rift { block, gain });
+                }
             }
         }
     }

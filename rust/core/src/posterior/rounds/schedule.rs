@@ -14,7 +14,7 @@ const DENSE: f64 = 2.5;
 const APART: f64 = 0.4;
 const PATIENCE: f64 = 2e7;
 /// The first round of sampling, and later ones, are this share of all the work before them.
-const FIRST_GROWTH: f64 = 0.15;
+const FIRST_GROWTH: f64 = 0.35;
 const GROWTH: f64 = 0.7;
 /// Estimates use the last rounds that make up at least this share of the work.
 const WINDOW: f64 = 0.7;
@@ -110,8 +110,8 @@ impl Round {
         let measured: Yield = walkers.iter().map(|walker| walker.takings.hot).sum();
         let hot_work =
             (plan.ladder.0.len() - 1) as f64 * (guess + measured.work) / (1.0 + measured.moves);
-        // A sweep tries a move or two at each vertex, unless the round would then be short of draws.
-        let usual = (25 + p) as f64 * plan.arms[EDGES].cost;
+        // A sweep tries a few moves at each vertex, unless the round would then be short of draws.
+        let usual = (75 + 3 * p) as f64 * plan.arms[EDGES].cost;
         let brief = (work / 64.0).min(work / (0.7 * draws as f64) + (2000 + 30 * p) as f64);
         let share = cold_share(&plan.ladder);
         let beside_copies =

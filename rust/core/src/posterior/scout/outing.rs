@@ -19,12 +19,45 @@ const TILT: f64 = 0.2;
 const QUENCH: (usize, f64) = (10, 3.0);
 /// A vertex slides no further once the order has lost this much in log weight.
 const LOST: f64 = 10.0;
-/// The work of climbs from the known sets and from others, over that of the walk. Each kind ends at
-/// a vertex with so many sets, since searches slow down as the library grows.
-const LEARNING: [f64; 2] = [0.8, 0.7];
-const FULL: [usize; 2] = [8000, 14_000];
-/// The chance that a new place gets a climb of the second kind, if one is due.
-const RETHINKING: f64 = 0.1;
+/// Climbs from the known sets, and from others.
+const REFINING: Learning = Learning { share: 0.8, most_sets: 8000, work: 0.0 };
+const RETHINKING: Learning = Learning { share: 0.7, most_sets: 14_000, work: 0.0 };
+/// The chance that a new place is rethought, if that is due.
+const RETHOUGHT: f64 = 0.1;
+
+/// One kind of climb, with the work that it has done.
+#[derive(Clone, Copy)]
+struct Learning {
+    /// The work that it may do, over that of the walk.
+    share: f64,
+    /// It ends at a vertex with so many sets, since searches slow down as the library grows.
+    most_sets: usize,
+    work: f64,
+}
+
+impl Learning {
+    fn is_due(&self, index: &Index<'_>, v: usize) -> bool {
+        self.work < self.share * index.work && index.sets(v) < self.most_sets
+    }
+
+    fn climb(&mut self, climber: &mut Climber<'_>, v: usize, start: u64, allowed: u64) -> Volume {
+        let before = climber.meter().peek();
+        let found = climb(climber, v, start, allowed);
+        self.work += climber.meter().peek() - before;
+        found
+    }
+}
+
+/// Where a climb sets out from when it rethinks.
+#[derive(Clone, Copy)]
+enum Start {
+    /// The allowed part of the best set among a few more vertices.
+    Wider,
+    /// The same, less one of the known parents.
+    Displaced,
+    /// Some of the known parents, and as many at random.
+    Mixed,
+}
 
 pub(super) type Order = Vec<u8>;
 
@@ -40,9 +73,10 @@ pub(super) struct Outing<'a, 'b> {
     pub index: Index<'a>,
     climber: &'a mut Climber<'b>,
     pub rng: &'a mut Generator,
-    /// What climbs have found, and the work of each kind.
+    /// What climbs have found.
     pub found: Library,
-    climbing: [f64; 2],
+    refining: Learning,
+    rethinking: Learning,
     /// What each vertex gains for each place that it stands later. That hardly changes a mode, in
     /// which vertices move little, but it raises some modes far above others.
     tilts: Vec<f64>,
@@ -82,13 +116,14 @@ impl<'a, 'b> Outing<'a, 'b> {
             climber,
             rng,
             found: Library::new(p),
-            climbing: [0.0; 2],
+            refining: REFINING,
+            rethinking: RETHINKING,
             places: vec![(0.0, (0, 0.0), (0, 0.0)); p],
         }
     }
 
     pub fn work(&self) -> f64 {
-        self.index.work + self.climbing.iter().sum::<f64>()
+        self.index.work + (self.refining.work + self.rethinking.work)
     }
 
     /// Moves some vertices of each tour, and offers swaps. Tells whether one has ended a trip.
@@ -109,7 +144,7 @@ impl<'a, 'b> Outing<'a, 'b> {
         std::mem::take(&mut tours[0].was_hottest)
     }
 
-    /// A copy of the tour, cooled towards a peak of its mode.
+    /// A copy of the tour, cooled towards a peak of its mode, under the present tilts.
     pub fn quenched(&mut self, tour: &Tour) -> Tour {
         let (mut tour, moves) = (tour.clone(), QUENCH.0 * self.places.len());
         for at in 0..moves {
@@ -139,19 +174,14 @@ impl<'a, 'b> Outing<'a, 'b> {
     /// the best wherever the walk has stood. It is the places that the walk only asks about where a
     /// missing set bars the way to another mode.
     fn learn(&mut self, v: usize, allowed: u64, known: Volume) -> Volume {
+        let better = |best: Volume, found: Volume| if found.1 > best.1 { found } else { best };
         let mut best = known;
-        for kind in 0..2 {
-            let is_due = self.climbing[kind] < LEARNING[kind] * self.index.work;
-            if is_due
-                && self.index.sets(v) < FULL[kind]
-                && (kind == 0 || self.rng.random_bool(RETHINKING))
-            {
-                let start = if kind == 0 { known.0 } else { self.other_start(v, allowed, best.0) };
-                let before = self.climber.meter().peek();
-                let found = climb(self.climber, v, start, allowed);
-                self.climbing[kind] += self.climber.meter().peek() - before;
-                best = if found.1 > best.1 { found } else { best };
-            }
+        if self.refining.is_due(&self.index, v) {
+            best = better(best, self.refining.climb(self.climber, v, known.0, allowed));
+        }
+        if self.rethinking.is_due(&self.index, v) && self.rng.random_bool(RETHOUGHT) {
+            let start = self.other_start(v, allowed, best.0);
+            best = better(best, self.rethinking.climb(self.climber, v, start, allowed));
         }
         if best != known {
             self.found.push(v, best);
@@ -161,19 +191,19 @@ impl<'a, 'b> Outing<'a, 'b> {
     }
 
     /// Among columns that are nearly alike, the best set can be far from one that no single change
-    /// improves. So this gives the allowed part of a set that is best among a few more vertices,
-    /// perhaps less one of the `known` parents, or else some of those and as many at random.
+    /// improves. So this gives a start of a random kind, away from the `known` parents.
     fn other_start(&mut self, v: usize, allowed: u64, known: u64) -> u64 {
-        let (model, kind) = (self.climber.model, self.rng.random_range(0..3));
+        let kind = [Start::Wider, Start::Displaced, Start::Mixed][self.rng.random_range(0..3)];
+        let model = self.climber.model;
         let required = word(&model.required[v]);
         let mut some = |set: u64, count: usize| {
             members(set as usize).sample(self.rng, count).iter().fold(0u64, |set, u| set | 1 << u)
         };
         let barred = ((1 << model.p) - 1) & !allowed & !(1 << v);
         let wider = match kind {
-            0 => allowed | some(barred, 3),
-            1 => allowed ^ some(known ^ required, 1) | some(barred, 6),
-            _ => {
+            Start::Wider => allowed | some(barred, 3),
+            Start::Displaced => allowed ^ some(known ^ required, 1) | some(barred, 6),
+            Start::Mixed => {
                 let others = some(allowed, known.count_ones() as usize);
                 let mut start = required | known & self.rng.random::<u64>();
                 for u in members(others as usize).filter(|&u| model.allows(u, v)) {

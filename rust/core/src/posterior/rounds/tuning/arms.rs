@@ -9,14 +9,15 @@ use crate::posterior::rounds::plan::{Arm, BLOCKS, EDGES, LEAPS, STROLLS, TURNS, 
 use crate::posterior::rounds::rivals::Rift;
 
 /// The least shares, before all are scaled to add up to 1. Flips alone would starve the moves that
-/// prepare the way for others, above all the edge moves that bring in rare parents.
-const FLOORS: [(usize, f64); 3] = [(EDGES, 0.45), (TURNS, 0.12), (STROLLS, 0.15)];
+/// prepare the way for others: the edge moves that bring in rare parents, and the turns that enter
+/// new modes.
+const FLOORS: [(usize, f64); 3] = [(EDGES, 0.55), (TURNS, 0.38), (STROLLS, 0.17)];
 /// Leaps get at least this share on graphs with this many edges a vertex. A sparser graph has too
 /// many orders for an atlas.
 const LEAP_FLOOR: f64 = 0.8;
 const LEAP_DENSITY: f64 = 1.8;
 /// The share for new blocks: in the first round, while the chains are far apart, and else.
-const TRIAL: (f64, f64, f64) = (0.7, 0.4, 0.15);
+const TRIAL: (f64, f64, f64) = (0.6, 0.3, 0.12);
 /// The part of its share that an arm keeps whatever it yielded.
 const MEMORY: f64 = 0.25;
 

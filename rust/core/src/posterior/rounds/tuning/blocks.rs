@@ -41,7 +41,7 @@ impl Tuner<'_, '_> {
             (block, (rift.gain.min(0.0) / 3.0).exp())
         }));
         let surprising = self.surprising_blocks(&rifts, menus, &ties);
-        for (blocks, part) in [(surprising, 0.5), (rifts, 0.3), (disputed, 0.35), (grown, 0.15)] {
+        for (blocks, part) in [(surprising, 0.5), (rifts, 0.3), (disputed, 0.25), (grown, 0.15)] {
             self.try_blocks(arms, blocks, part * share, menus);
         }
     }

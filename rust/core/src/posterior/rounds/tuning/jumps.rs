@@ -11,11 +11,11 @@ use crate::posterior::rounds::plan::{Arm, BLOCKS};
 use crate::score::Column;
 
 /// Making a list may take this share of the work that will use it, and at most this much.
-const LISTING: (f64, f64) = (0.12, 2e6);
+const LISTING: (f64, f64) = (0.09, 2e6);
 /// A list must cover this share of its block's weight.
 const LEAST_COVERED: f64 = 0.2;
 /// A list that covers it all takes over this share of the block's moves.
-const TAKEN_OVER: f64 = 0.6;
+const TAKEN_OVER: f64 = 0.75;
 
 /// A block to list settings for, with the arms that it has: one of block moves, and one of jumps.
 struct Listing {

@@ -25,7 +25,8 @@ const LONGEST_MENU: usize = 64;
 const LEAST_MERIT: f32 = 0.002;
 const FADING: f32 = 0.7;
 /// The weight of a settled edge among those to turn, where the most doubtful has about 1.
-const SETTLED: f64 = 0.02;
+/// Turning such edges is how the chains come upon modes that have left no error yet.
+const SETTLED: f64 = 0.1;
 /// The tickets in each vertex's lottery of new parents, and in the focus for each vertex.
 const PARENT_TICKETS: usize = 256;
 const FOCUS_TICKETS: usize = 8;
@@ -57,7 +58,7 @@ impl Tuner<'_, '_> {
         let p = self.champion.len();
         let count = estimates::draw_count(
             self.walkers,
-            (self.work / 1000.0 / p as f64).clamp(8.0, 250.0) as usize,
+            (self.work / 3000.0 / p as f64).clamp(8.0, 250.0) as usize,
         );
         let draws = Vec::from_iter(
             self.walkers
@@ -83,7 +84,7 @@ impl Tuner<'_, '_> {
             lotteries: self.lotteries(&menus),
             focus: self.focus(&needs.vertices),
             values: uncertain
-                .map(|arc| (arc.link, (need(arc.error) / (arc.flips + 4.0)) as f32))
+                .map(|arc| (arc.link, (need(arc.own_error()) / (arc.flips + 4.0)) as f32))
                 .collect(),
             arms,
             menus,
@@ -132,7 +133,7 @@ impl Tuner<'_, '_> {
         let present = self.present_pairs().map(|pair| (pair, SETTLED / self.walkers.len() as f64));
         let weight = |arcs: &[estimates::ArcEstimate]| {
             let need = arcs.iter().filter_map(|arc| needs.get(&arc.link)).sum::<f64>();
-            (pair(arcs[0].link), arcs[0].adjacent.0 * (need.powf(0.6) + SETTLED))
+            (pair(arcs[0].link), arcs[0].adjacent.0 * (need.powf(0.8) + SETTLED))
         };
         let weighted =
             Vec::from_iter(self.estimates.arcs.chunks_exact(2).map(weight).chain(present));
@@ -186,18 +187,10 @@ fn menu(
         menu.offer(&entry.set, entry.score, entry.merit, 1.0);
     }
     menu.scale_merits(FADING);
-    let mut visited = Vec::from_iter(draws.iter().map(|links| {
-        let rest = &links[links.partition_point(|link| usize::from(link.0) < v)..];
-        &rest[..rest.iter().take_while(|link| usize::from(link.0) == v).count()]
-    }));
-    visited.sort_unstable();
     let most = climber.model.max_parents;
-    for visits in visited
-        .chunk_by(|a, b| a == b)
-        .filter(|visits| visits.len() >= 2 && visits[0].len() <= most)
-    {
-        let set = Set::from_iter(visits[0].iter().map(|link| link.1.into()));
-        let merit = visits.len() as f32 / draws.len() as f32;
+    for (links, visits) in common_parents(v, draws).into_iter().filter(|it| it.0.len() <= most) {
+        let set = Set::from_iter(links.iter().map(|link| link.1.into()));
+        let merit = visits as f32 / draws.len() as f32;
         if climber.model.admits(v, &set) {
             menu.offer(&set, climber.family(v, set).score, merit, 1.0);
         }
@@ -205,4 +198,17 @@ fn menu(
     menu.offer(&best, climber.family(v, best).score, 0.9 * FOUND, 1.0);
     menu.prune(LEAST_MERIT, LONGEST_MENU);
     menu
+}
+
+/// The lists of edges into v that several draws have, in rising order, each with its count.
+fn common_parents<'a>(v: usize, draws: &[&'a [Link]]) -> Vec<(&'a [Link], usize)> {
+    let mut counts = FxHashMap::<&[Link], usize>::default();
+    for links in draws {
+        let rest = &links[links.partition_point(|link| usize::from(link.0) < v)..];
+        let own = rest.iter().take_while(|link| usize::from(link.0) == v).count();
+        *counts.entry(&rest[..own]).or_default() += 1;
+    }
+    let mut common = Vec::from_iter(counts.into_iter().filter(|it| it.1 >= 2));
+    common.sort_unstable();
+    common
 }
