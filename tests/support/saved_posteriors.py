@@ -1,17 +1,44 @@
-"""Makes the saved posteriors in tests/fixtures: python tests/support/saved_posteriors.py
+"""What users keep of `learn`: files, checkpoints, and pickles of all that it gives.
 
-They stand for files that users keep. Once a format has been released, its files are not made again.
+To record a release, run this file with that release installed: `python saved_posteriors.py FOLDER`.
+A release's files are not made again.
 """
 
 import json
 import pickle
+import sys
+import tempfile
+import zipfile
 from pathlib import Path
 
 import mecrs
 from learning_helpers import KINDS, columns_for, dense_columns, named
-from mecrs.learning.posterior import PosteriorSampler
+from release import PROTOCOLS, raised
+from run_helpers import Inline
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
+
+_REFINED = {
+    "knowledge": mecrs.Knowledge(tiers=[["a"], ["b", "c"]], required=[("a", "b")]),
+    "targets": [["c"]] * 10 + [[]] * 30,
+}
+# Each run's columns and arguments. The effect that is asked of it is that of b on d.
+CALLS = {
+    "bge-exact": (columns_for("bge", 4), {"score": mecrs.BGe(2.0, 9.0, False), "prior": 0.3}),
+    "bge-classes": (columns_for("bge", 4), {"method": "mcmc", "prior_on": "classes"}),
+    "bge-dense": (dense_columns(7), {"method": "mcmc", "precision": 0.02}),
+    "bdeu-exact": (columns_for("bdeu", 4), {"score": mecrs.BDeu(3.0)}),
+    "bdeu-mcmc": (columns_for("bdeu", 4), {"method": "mcmc", **_REFINED}),
+    "mixed-exact": (columns_for("bge", 4) + columns_for("bdeu", 1), {}),
+    "mixed-mcmc": (columns_for("bge", 4) + columns_for("bdeu", 1), {"method": "mcmc"}),
+}
+# Checkpoints of these runs, and the piece at which Ctrl-C came.
+STOPPED = {"unstarted": ("bdeu-mcmc", 1), "searching": ("mixed-mcmc", 2), "late": ("bdeu-mcmc", 8)}
+
+
+def learned(name, **more):
+    columns, options = CALLS[name]
+    return mecrs.learn(named(columns), **{"draws": 20, "chains": 2, "seed": 1, **options, **more})
 
 
 def answers(posterior):
@@ -28,24 +55,60 @@ def answers(posterior):
     }
 
 
-def main():
-    folder = FIXTURES / f"posterior-version-{PosteriorSampler.FORMAT_VERSION}"
-    folder.mkdir(exist_ok=True)
-    knowledge = mecrs.Knowledge(tiers=[["a"], ["b", "c"]], required=[("a", "b")])
-    refined = {"knowledge": knowledge, "targets": [["c"]] * 10 + [[]] * 30}
-    calls = {
-        "exact": (columns_for("bdeu", 4), {"method": "exact"}),
-        "dense": (dense_columns(9), {"method": "mcmc"}),
-        "mcmc": (columns_for("mixed", 4), {"method": "mcmc", **refined}),
+def values():
+    """Values by name, each with a function that reads it as plain data."""
+    made = mecrs.simulate(mecrs.DAG(3, [(0, 1), (1, 2)]), 30, seed=1)
+    posterior = learned("bdeu-mcmc")
+    gappy = {"x": [0.5, None, 1.5, 2.25], "y": ["u", "v", "v", "u"], "z": [1, 2, 3, 1]}
+    return {
+        "posterior": (posterior, answers),
+        "summary": (posterior.summary(), lambda it: it.to_dict()["edges"]),
+        "edges": (posterior.edges(), str),
+        "settings": (posterior.settings, repr),
+        "effect": (posterior.effect("b", "d"), lambda it: it.draws.tolist()),
+        "effects": (posterior.effects("d"), lambda it: [row.draws.tolist() for row in it]),
+        "ranking": (learned("bge-exact").rank_experiments(), str),
+        "trace": (posterior.trace, lambda it: it["edges"].tolist()),
+        "knowledge": (_REFINED["knowledge"], repr),
+        "class": (posterior.best, repr),
+        "scores": ((mecrs.BGe(2.0), mecrs.BDeu(3.0)), repr),
+        "simulation": (made, lambda it: [it.effect(0, 2), it.table[2].tolist()]),
+        "table": (mecrs.Table(gappy), lambda it: [it.n_rows, it.kinds, it["y"].tolist()]),
+        "unknown pair": (raised(lambda: posterior.edges()["a", "nothing"]), str),
     }
+
+
+def _ctrl_c_at(piece):
+    def fault(n):
+        if n == piece:
+            raise KeyboardInterrupt
+
+    return Inline(fault)
+
+
+def record(folder):
     expected = {}
-    for name, (columns, options) in calls.items():
-        posterior = mecrs.learn(named(columns), draws=20, chains=2, seed=1, **options)
-        posterior.save(folder / f"{name}.npz")
-        expected[name] = answers(posterior)
-    (folder / "mcmc.pickle").write_bytes(pickle.dumps(posterior, protocol=4))
-    (folder / "answers.json").write_text(json.dumps(expected) + "\n")
+    with (
+        zipfile.ZipFile(folder / "posteriors.zip", "w", zipfile.ZIP_DEFLATED) as archive,
+        tempfile.TemporaryDirectory() as scratch,
+    ):
+        for name in CALLS:
+            posterior = learned(name)
+            posterior.save(path := Path(scratch, f"{name}.npz"))
+            archive.write(path, path.name)
+            effect = posterior.effect("b", "d").draws.tolist()
+            expected[path.name] = {"answers": answers(posterior), "effect": effect}
+        for name, (run, piece) in STOPPED.items():
+            how = {"checkpoint": Path(scratch, f"{name}.npz"), "executor": _ctrl_c_at(piece)}
+            stop = raised(lambda run=run, how=how: learned(run, **how))
+            archive.write(how["checkpoint"], f"{name}.npz")
+            expected[f"{name}.npz"] = {"draws": stop.trace.n_draws}
+        for name, (value, read) in values().items():
+            expected[name] = read(value)
+            for protocol in PROTOCOLS:
+                archive.writestr(f"{name}.{protocol}", pickle.dumps(value, protocol))
+        archive.writestr("answers.json", json.dumps(expected))
 
 
 if __name__ == "__main__":
-    main()
+    record(Path(sys.argv[1]))
