@@ -67,6 +67,12 @@ impl Model {
         core::Model::new(evidence.0.clone(), assumptions).map(Self::from).map_err(exception)
     }
 
+    fn without(&self, mechanisms: Vec<String>) -> PyResult<Self> {
+        let mut model = core::Model::from_bytes(&self.0.model().to_bytes()).map_err(exception)?;
+        model.without = mechanisms;
+        Ok(model.into())
+    }
+
     fn to_bytes(&self, py: Python<'_>) -> Vec<u8> {
         py.detach(|| self.0.model().to_bytes())
     }

@@ -81,6 +81,8 @@ pub struct Model {
     /// constant gain with one parent less.
     pub(crate) savings: Vec<Vec<f64>>,
     log_priors: Vec<f64>,
+    /// The mechanisms that an ablation has switched off.
+    pub without: Vec<String>,
 }
 
 impl Model {
@@ -122,6 +124,7 @@ impl Model {
             is_plain,
             savings,
             log_priors,
+            without: Vec::new(),
         };
         let arcs = model.assumptions.required.iter().flatten().enumerate().filter(|arc| *arc.1);
         for (u, v) in arcs.map(|(at, _)| (at / p, at % p)) {
@@ -137,6 +140,11 @@ impl Model {
             return refuse("the required edges form a cycle");
         }
         Ok(model)
+    }
+
+    #[inline]
+    pub(crate) fn uses(&self, mechanism: &str) -> bool {
+        self.without.iter().all(|name| name != mechanism)
     }
 
     /// The number of vertices.

@@ -63,6 +63,17 @@ impl Errand {
         errands[chances.partition_point(|&sum| sum <= bar)]
     }
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Restart => "restarts",
+            Self::Shake => "shakes",
+            Self::Anneal => "annealing",
+            Self::Comb => "combs",
+            Self::Pairs(_) => "pairs",
+            _ => "",
+        }
+    }
+
     /// Where it sets out from, among a chain's graph and its hotter copies.
     pub fn start(self, graphs: &[Parents], rng: &mut Generator) -> Parents {
         let start = if let Self::Climb = self { graphs.first() } else { graphs.choose(rng) };
@@ -74,7 +85,9 @@ impl Errand {
         match self {
             Self::Start => {
                 scout.reorder(1.0)?;
-                scout.anneal(0.12, SWEEPS.0)?;
+                if scout.climber.model.uses("annealing") {
+                    scout.anneal(0.12, SWEEPS.0)?;
+                }
             }
             Self::Climb => {}
             Self::Roam => {

@@ -38,7 +38,9 @@ impl Round {
         let estimates = next.settled_estimates(crew, walkers);
         let climber = &mut crew.climber();
         let (rifts, renewed) = next.crown(climber, walkers, &estimates);
-        let stragglers = self.plan.ladder.is_cold() && next.rescue(climber, walkers, &renewed);
+        let stragglers = climber.model.uses("rescue")
+            && self.plan.ladder.is_cold()
+            && next.rescue(climber, walkers, &renewed);
         if !renewed.is_empty() {
             next.last_gain = next.number;
         }
@@ -51,7 +53,12 @@ impl Round {
         }
         next.is_precise = next.goals.precision > 0.0 && next.doubts(walkers, &estimates).is_empty();
 
-        let ladder = next.ladder(walkers, &estimates);
+        let model = crew.model;
+        let ladder = if model.uses("tempering") {
+            next.ladder(walkers, &estimates, model.uses("rovers"))
+        } else {
+            Default::default()
+        };
         let is_new_start = stragglers || ladder.is_cold() != self.plan.ladder.is_cold();
         let work = next.length(walkers.len(), is_new_start);
 
@@ -65,7 +72,8 @@ impl Round {
             work: work * cold_share(&ladder) * walkers.len() as f64,
         }
         .plan(&rifts);
-        (plan.ladder, plan.roams) = (ladder, self.plan.roams || next.suits_rovers());
+        (plan.ladder, plan.roams) =
+            (ladder, self.plan.roams || model.uses("rovers") && next.suits_rovers());
         next.first_round =
             if is_new_start { next.number } else { next.first_kept(&walkers[0], work) };
         next.schedule(&mut plan, walkers, work);

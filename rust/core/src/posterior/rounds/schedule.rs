@@ -53,10 +53,17 @@ impl Round {
     }
 
     /// A wide graph is never tempered: its modes are local, and blocks cross them for far less.
-    pub(super) fn ladder(&self, walkers: &[Walker], estimates: &Estimates) -> Ladder {
+    pub(super) fn ladder(
+        &self,
+        walkers: &[Walker],
+        estimates: &Estimates,
+        has_rovers: bool,
+    ) -> Ladder {
         let (old, p) = (&self.plan.ladder, self.champion.len());
         if old.is_cold() {
-            let is_worth = if p <= MAX_ATLAS {
+            let is_worth = if !has_rovers && self.is_dense() {
+                p <= 2 * MAX_ATLAS
+            } else if p <= MAX_ATLAS {
                 !(self.plan.roams || self.is_dense())
                     && self.spent > PATIENCE * p as f64
                     && estimates.arcs.iter().any(|arc| arc.spread > APART)

@@ -129,7 +129,11 @@ fn cold_sweep(mover: &mut Mover<'_>, plan: &Plan, yields: &mut [Yield]) -> f64 {
     }
     // Switches count as edge moves, or those would seem ever dearer and be starved. With a prior on
     // classes each would count a class, and so cost more than it gains.
-    let switches = if mover.model.assumptions.per_class { &[] } else { &tables.switches[..] };
+    let switches = if mover.model.assumptions.per_class || !mover.model.uses("switches") {
+        &[]
+    } else {
+        &tables.switches[..]
+    };
     (0..edges).for_each(|_| mover.edge());
     switches.iter().for_each(|switches| mover.switch(switches, &plan.menus));
     work + enter(mover, &mut yields[EDGES], edges + switches.len())

@@ -189,7 +189,13 @@ impl Walker {
         let errand = match &self.findings {
             None if self.graphs.is_empty() => Errand::Start,
             None => Errand::Climb,
-            Some(_) => Errand::choose(self.searches, self.paired, plan, rng),
+            Some(_) => {
+                let mut errand = Errand::choose(self.searches, self.paired, plan, rng);
+                while !model.uses(errand.name()) {
+                    errand = Errand::choose(3, self.paired, plan, rng);
+                }
+                errand
+            }
         };
         let mut menus = self.findings.as_ref().map_or(&plan.menus, |found| &found.menus).clone();
         let Bench { scorer, reach, block, .. } = &mut worker.bench;

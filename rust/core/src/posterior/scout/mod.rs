@@ -84,8 +84,12 @@ impl Scout<'_> {
                 self.redraw(&block);
             }
             if sweep == sweeps * 3 / 4 {
-                self.borrow_families()?;
-                self.probe(&ties)?;
+                if self.climber.model.uses("borrowing") {
+                    self.borrow_families()?;
+                }
+                if self.climber.model.uses("probes") {
+                    self.probe(&ties)?;
+                }
             }
         }
         Ok(())

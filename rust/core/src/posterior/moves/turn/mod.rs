@@ -128,7 +128,11 @@ impl Mover<'_> {
         let turn = Turn { ends: [u, v], pool: &pool[..size], own, is_free, is_by_child };
         match &model.evidence.score {
             Score::Gaussian(score)
-                if model.is_plain && turn.is_free && model.share_rows(u, v) && size <= 22 =>
+                if model.is_plain
+                    && model.uses("algebra")
+                    && turn.is_free
+                    && model.share_rows(u, v)
+                    && size <= 22 =>
             {
                 match size + 2 {
                     ..=4 => turn_by_algebra::<4>(self, &turn, score),

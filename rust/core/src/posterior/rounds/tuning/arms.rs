@@ -46,11 +46,22 @@ impl Tuner<'_, '_> {
         for (arm, floor) in FLOORS {
             arms[arm].share = arms[arm].share.max(floor);
         }
+        let model = self.crew.model;
+        for (arm, name) in [(TURNS, "turns"), (STROLLS, "strolls")] {
+            if !model.uses(name) {
+                arms[arm].share = 0.0;
+            }
+        }
         let (p, edges) = (menus.len(), parents::links(self.champion).count());
-        let can_leap = p <= MAX_ATLAS && edges as f64 >= LEAP_DENSITY * p as f64;
+        let can_leap =
+            model.uses("leaps") && p <= MAX_ATLAS && edges as f64 >= LEAP_DENSITY * p as f64;
         arms[LEAPS].share = if can_leap { arms[LEAPS].share.max(LEAP_FLOOR) } else { 0.0 };
-        self.add_blocks(&mut arms, trial, (menus, rifts), draws, needs);
-        self.list_jumps(&mut arms, menus);
+        if model.uses("blocks") {
+            self.add_blocks(&mut arms, trial, (menus, rifts), draws, needs);
+        }
+        if model.uses("jumps") {
+            self.list_jumps(&mut arms, menus);
+        }
         scale(&mut arms, 1.0);
         arms
     }

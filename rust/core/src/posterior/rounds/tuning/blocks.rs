@@ -40,9 +40,19 @@ impl Tuner<'_, '_> {
             self.pad(&mut block, &ties);
             (block, (rift.gain.min(0.0) / 3.0).exp())
         }));
-        let surprising = self.surprising_blocks(&rifts, menus, &ties);
-        for (blocks, part) in [(surprising, 0.5), (rifts, 0.3), (disputed, 0.25), (grown, 0.15)] {
-            self.try_blocks(arms, blocks, part * share, menus);
+        let model = self.crew.model;
+        let surprising = if model.uses("audits") {
+            self.surprising_blocks(&rifts, menus, &ties)
+        } else {
+            vec![]
+        };
+        let kinds = [(surprising, 0.5), (rifts, 0.3), (disputed, 0.25), (grown, 0.15)];
+        for ((blocks, part), name) in
+            kinds.into_iter().zip(["audits", "rifts", "disputed", "grown"])
+        {
+            if model.uses(name) {
+                self.try_blocks(arms, blocks, part * share, menus);
+            }
         }
     }
 

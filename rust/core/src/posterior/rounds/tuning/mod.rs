@@ -82,7 +82,11 @@ impl Tuner<'_, '_> {
             turns: self.turns(&needs.arcs),
             strolls: self.strolls(),
             lotteries: self.lotteries(&menus),
-            focus: self.focus(&needs.vertices),
+            focus: if self.crew.model.uses("focus") {
+                self.focus(&needs.vertices)
+            } else {
+                Lottery((0..p as Column).collect())
+            },
             values: uncertain
                 .map(|arc| (arc.link, (need(arc.own_error()) / (arc.flips + 4.0)) as f32))
                 .collect(),
