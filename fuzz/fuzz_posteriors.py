@@ -38,7 +38,7 @@ def sound_files(path):
     rng = np.random.default_rng(1)
     numbers = dict(zip("abcde", rng.normal(size=(5, 30)).cumsum(axis=0), strict=True))
     levels = {name: (column > 0) + 1 * (column > 1) for name, column in numbers.items()}
-    # So many edges that the chains get rovers.
+    # So many edges that the chains are tempered.
     weights = np.triu(rng.choice([-0.7, 0.7], size=(7, 7)), 1)
     dense = rng.normal(size=(100_000, 7)) @ np.linalg.inv(np.eye(7) - weights)
     refined = {
@@ -101,11 +101,12 @@ def edited(data, originals):
             return {name: archive.read(name) for name in archive.namelist()}
 
     members = members_of(data.PickValueInList(originals))
-    state = [name for name in members if name.startswith(("model", "round", "walker"))]
+    state = [name for name in members if name.startswith(("tuned", "generator"))]
     for _ in range(data.ConsumeIntInRange(1, 3)):
-        choice, part = data.ConsumeIntInRange(0, 15), data.PickValueInList(state)
+        choice = data.ConsumeIntInRange(0 if state else 10, 15)
         name = data.PickValueInList([name for name in members if name != METADATA])
         if choice < 10:
+            part = data.PickValueInList(state)
             members[part] = edit_state(data, members[part])
         elif choice < 12:
             members[METADATA] = edit_metadata(data, members[METADATA])

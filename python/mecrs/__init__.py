@@ -45,8 +45,9 @@ from .graphs.ranking import RankedTarget, Ranking
 from .graphs.space import Space
 from .learning.edges import EdgeProbabilities
 from .learning.learn import learn
+from .learning.likelihood import log_marginal_likelihood
 from .learning.posterior import Posterior
-from .learning.scores import BDeu, BGe, log_marginal_likelihood
+from .learning.scores import BDeu, BGe
 from .learning.settings import LearningSettings
 from .learning.summary import PosteriorSummary
 from .runs.runner import ExecutorError, Interrupted

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "CACHE_BYTES",
     "CLIMBS",
+    "COARSEST_PRECISION",
     "DEFAULT_STATISTICS",
     "INTEGER_STATISTICS",
     "MAX_COLUMNS",
@@ -20,15 +22,18 @@ __all__ = [
     "MAX_EXACT_VERTICES",
     "MAX_PARENTS",
     "MAX_VERTICES",
+    "MECHANISMS",
     "METHODS",
     "MOVES",
     "OPERATOR_KINDS",
     "PRIORS",
+    "SAMPLER_VERSION",
     "SIMULATED_ROWS",
     "STATE_COUNTERS",
     "STATE_REALS",
     "STATISTICS",
     "WEIGHTED_METHODS",
+    "Assumptions",
     "Background",
     "Chain",
     "ClassSample",
@@ -44,11 +49,11 @@ __all__ = [
     "Outcome",
     "Pdag",
     "Piece",
+    "PosteriorChain",
     "Ranking",
     "Round",
     "Space",
     "Stop",
-    "Walker",
     "__version__",
     "check_state",
     "critical_value",
@@ -60,6 +65,7 @@ __all__ = [
     "normal_quantiles",
     "random_dags",
     "run_piece",
+    "start_from_format_1",
     "target_means",
     "verify",
 ]
@@ -394,35 +400,42 @@ class Evidence:
     `levels` is 0 for a continuous column (float64), else the number of levels (uint16 codes).
     `experiments` lists the distinct sets of targets, and `experiment_of_row` indexes it; with no
     experiments they are empty and None. With no rows the score is flat.
+    `kind` names the score in the core, and `options` has its settings.
     Raises InvalidArgumentError for a bad hyperparameter or for values too large to square.
     """
 
-    @staticmethod
-    def gaussian(
+    def __new__(
+        cls,
+        kind: str,
         columns: Sequence[NDArray[Any]],
         levels: Sequence[int],
         experiments: Sequence[Sequence[int]],
         experiment_of_row: NDArray[np.uint32] | None,
-        am: float,
-        aw: float | None,
-        standardize: bool,
-    ) -> Evidence:
-        """BGe, or with discrete columns the mixed score. It takes 8 w² bytes for each distinct
-        group of rows (one, and one for each target), where w is the width with indicators."""
+        options: dict[str, float],
+    ) -> Evidence: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def n_columns(self) -> int: ...
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The statistics by name: float64, uint32 or uint16."""
     @staticmethod
-    def discrete(
-        columns: Sequence[NDArray[Any]],
-        levels: Sequence[int],
-        experiments: Sequence[Sequence[int]],
-        experiment_of_row: NDArray[np.uint32] | None,
-        ess: float,
-    ) -> Evidence:
-        """BDeu."""
+    def from_arrays(kind: str, arrays: dict[str, NDArray[Any]]) -> Evidence:
+        """Raises InvalidFileError for statistics that contradict themselves."""
+    @staticmethod
+    def from_format_1(model: bytes) -> Evidence: ...
     def log_likelihood(self, dag: Dag) -> float: ...
 
+# The draws of each chain, the precision, and whether the work is limited.
+_Goals: TypeAlias = tuple[int, float, bool]
+# A chain's generator, and its graph if it has one yet.
+_Start: TypeAlias = tuple[bytes, _Edges | None]
+
+def start_from_format_1(walker: bytes) -> _Start: ...
+
 @final
-class Model:
-    """A posterior over DAGs. `allowed` and `required` have shape (p, p), from row to column.
+class Assumptions:
+    """`allowed` and `required` have shape (p, p), from row to column.
 
     `prior` is a name in PRIORS or the chance of an edge. `max_parents` is cut to p - 1, and must
     then be at most MAX_PARENTS.
@@ -430,47 +443,67 @@ class Model:
 
     def __new__(
         cls,
-        evidence: Evidence,
         prior: str | float,
         per_class: bool,
         max_parents: int,
         allowed: NDArray[np.bool_] | None,
         required: NDArray[np.bool_] | None,
-    ) -> Model: ...
+    ) -> Assumptions: ...
     def to_bytes(self) -> bytes: ...
     @staticmethod
-    def from_bytes(data: bytes) -> Model:
-        """Raises InvalidFileError for bytes that are no model."""
-    @property
-    def n_vertices(self) -> int: ...
+    def from_bytes(data: bytes) -> Assumptions: ...
+
+@final
+class Model:
+    """A posterior over DAGs. It pickles, as do its rounds and chains, which are immutable."""
+
+    def __new__(cls, evidence: Evidence, assumptions: Assumptions) -> Model: ...
+    def __getnewargs__(self) -> tuple[Evidence, Assumptions]: ...
     @property
     def prefers_exact(self) -> bool:
         """Whether the exact method is expected to be cheap enough."""
+    @property
+    def exact_seconds(self) -> float:
+        """Roughly how long it would take."""
     def log_weight(self, dag: Dag) -> float:
         """The DAG's log posterior, up to a constant. It is -inf if the DAG is not allowed."""
-    def exact(self, chains: int, draws: int, precision: float, seed: bytes) -> Outcome:
+    def exact(self, chains: int, asked: _Goals, seed: bytes) -> Outcome:
         """Raises TooLargeError above MAX_EXACT_COLUMNS, or if draws by class are hopeless."""
     def start(
-        self, seeds: Sequence[bytes], draws: int, precision: float, limited: bool
-    ) -> tuple[Round, list[Walker]]:
-        """A run of one chain for each seed. Unless `limited`, it has no budget of work."""
-    def advance(self, round: Round, walker: Walker, seconds: float, stop: Stop) -> Walker:
+        self,
+        starts: Sequence[_Start],
+        best: _Edges | None,
+        asked: _Goals,
+        without: Sequence[str] = ...,
+    ) -> tuple[Round, list[PosteriorChain]]:
+        """A run of one chain from each start. A graph that the model does not allow is ignored.
+
+        `without` names MECHANISMS to switch off, for an ablation.
+        """
+    def restore(self, round: bytes, chains: Sequence[bytes]) -> tuple[Round, list[PosteriorChain]]:
+        """Raises InvalidFileError unless a run can go on from these."""
+    def advance(
+        self, round: Round, chain: PosteriorChain, seconds: float, patience: float, stop: Stop
+    ) -> PosteriorChain:
         """Runs a piece without the GIL: to the end of the round, for about `seconds`, or until
-        `stop` is set. Where pieces end changes no result. It does not watch for Ctrl-C."""
-    def meet(
-        self, round: Round, walkers: Sequence[Walker], threads: int = 1
-    ) -> tuple[Round, list[Walker]]:
-        """Judges the run and plans the next round, once every walker is `waiting`."""
-    def outcome(self, round: Round, walkers: Sequence[Walker]) -> Outcome | None:
-        """The estimates at any point of a run. It is None only before `round.has_draws`."""
-    def check(self, round: Round, walkers: Sequence[Walker]) -> None:
-        """Raises InvalidFileError unless a run can go on from these. Call it after loading."""
+        `stop` is set. Where pieces end changes no result. It does not watch for Ctrl-C.
+
+        The search for a chain's start is cut short after `patience` seconds.
+        """
+    def end_round(
+        self, round: Round, chains: Sequence[PosteriorChain], threads: int
+    ) -> tuple[Round, list[PosteriorChain]]:
+        """Judges the run and plans the next round, once this one is over for every chain."""
+    def outcome(self, round: Round, chains: Sequence[PosteriorChain]) -> Outcome | None:
+        """The estimates at any point of a run. It is None until every chain `has_draws`."""
+    def limit_caches(self, bytes: int) -> None:
+        """Bounds those of each thread. By default that is CACHE_BYTES."""
     def rest(self) -> None:
-        """Frees the caches, as the end of a run does."""
+        """Frees the caches."""
 
 @final
 class Round:
-    """What the chains share. It is immutable, and pickles, as do `Model` and `Walker`."""
+    """What the chains share."""
 
     def to_bytes(self) -> bytes: ...
     @staticmethod
@@ -481,26 +514,25 @@ class Round:
     def finished(self) -> bool:
         """Whether the run is precise, or has spent its budget."""
     @property
-    def has_draws(self) -> bool:
-        """Whether a stop now would leave estimates. A time limit should wait for it."""
-    @property
     def largest_error(self) -> float:
-        """The largest standard error of an arc at the last meeting, or infinity."""
-    def progress(self, walkers: Sequence[Walker]) -> float:
+        """The largest standard error of an arc at the end of the last round, or infinity."""
+    def is_over_for(self, chain: PosteriorChain) -> bool: ...
+    def progress(self, chains: Sequence[PosteriorChain]) -> float:
         """A rough share of the run that is done."""
-    def extended(self, draws: int, precision: float, limited: bool) -> Round:
+    def extended(self, asked: _Goals) -> Round:
         """The run with new goals and a new budget. It makes at least one more round."""
 
 @final
-class Walker:
+class PosteriorChain:
     """One chain between two pieces."""
 
     def to_bytes(self) -> bytes: ...
     @staticmethod
-    def from_bytes(data: bytes) -> Walker: ...
+    def from_bytes(data: bytes) -> PosteriorChain: ...
     @property
-    def waiting(self) -> bool:
-        """Whether it has finished the round."""
+    def has_draws(self) -> bool:
+        """Whether it has something to show. A time limit should wait for that."""
+    def start(self) -> _Start: ...
 
 @final
 class Outcome:
@@ -523,7 +555,7 @@ class Outcome:
     def log_weights(self) -> NDArray[np.float64]:
         """`Model.log_weight` of each draw, of shape (chains, draws)."""
     @property
-    def champion(self) -> Dag:
+    def best(self) -> Dag:
         """The best-scoring DAG that was found. It need not be among the draws."""
     @property
     def doubts(self) -> list[tuple[str, list[int]]]:
@@ -536,9 +568,13 @@ class Outcome:
     @property
     def rounds(self) -> int: ...
     @property
-    def temperatures(self) -> int: ...
+    def best_log_weight(self) -> float: ...
 
 PRIORS: tuple[str, ...]
+MECHANISMS: tuple[str, ...]
+SAMPLER_VERSION: int
+CACHE_BYTES: int
+COARSEST_PRECISION: float
 MAX_PARENTS: int
 SIMULATED_ROWS: int
 # Also the most width of a mixed table with its indicators.
@@ -546,7 +582,7 @@ MAX_COLUMNS: int
 MAX_EXACT_COLUMNS: int
 
 def draw_effects(
-    model: Model,
+    evidence: Evidence,
     sample: DagSample,
     causes: Sequence[tuple[int, int, int]],
     response: tuple[int, int],

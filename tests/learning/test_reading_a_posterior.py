@@ -10,7 +10,7 @@ import pytest
 
 import mecrs
 from learning_helpers import GARDEN, KINDS, ROOT, both_methods, columns_for, linear_columns, named
-from mecrs.cli.posterior import with_flags
+from mecrs.advice import for_command_line
 
 ARROWS = {
     *[(cause, "moisture") for cause in ("rain", "watering", "temperature")],
@@ -150,8 +150,8 @@ def test_the_best_class_counts_its_members_and_need_not_be_drawn(weight, winner)
     """The chain's class has three members, and ln 3 is 1.1."""
     graphs = {"chain": [(0, 1), (1, 2)], "collider": [(0, 1), (2, 1)]}
     champion = {
-        "champion_edges": np.array(graphs["collider"], np.uint32),
-        "champion_log_posterior": weight,
+        "best_edges": np.array(graphs["collider"], np.uint32),
+        "best_log_posterior": weight,
     }
     posterior = with_draws(3, [graphs["chain"]] * 4, **champion)
     assert posterior.best == mecrs.DAG(3, graphs[winner]).to_cpdag()
@@ -226,7 +226,19 @@ def test_an_imprecise_exact_run_is_not_told_to_take_more_time():
     (warning,) = posterior.summary().warnings
     assert "from draws, and their standard errors reach 0.0005. " in warning
     assert "time" not in warning
-    assert with_flags(warning).endswith("a larger --precision, or learn again with more --draws.")
+    assert for_command_line(warning).endswith(
+        "--draws, or accept these errors with --precision 0.001."
+    )
+
+
+@pytest.mark.parametrize(
+    ("error", "advice"), [(0.0132, "precision=0.014."), (0.021, "knowledge=.")]
+)
+def test_a_precision_is_advised_only_if_it_would_be_accepted(error, advice):
+    doubted = {"doubts": [("imprecise", [])], "arc_errors": np.full((3, 3), error)}
+    (warning,) = with_draws(3, [[(0, 1)]] * 4, "mcmc", **doubted).summary().warnings
+    assert warning.endswith(advice)
+    assert ("precision" in warning) == (error < 0.02)
 
 
 @pytest.mark.slow

@@ -13,6 +13,7 @@ from learning_helpers import GARDEN, assert_same_posterior, both_methods, linear
 from mecrs.learning.posterior import PosteriorSampler
 from run_helpers import (
     Inline,
+    ctrl_c_at,
     dask_client,
     dask_cluster,
     finish,
@@ -34,14 +35,6 @@ def table(tmp_path_factory):
 @pytest.fixture(scope="module")
 def expected(table):
     return mecrs.learn(table, cores=1, **CALL)
-
-
-def ctrl_c_at(piece):
-    def fault(n):
-        if n == piece:
-            raise KeyboardInterrupt
-
-    return Inline(fault)
 
 
 def test_threads_and_short_pieces_change_nothing(table, expected, monkeypatch):

@@ -4,6 +4,9 @@ import copy
 import json
 import pickle
 import re
+import zipfile
+from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -47,7 +50,7 @@ def test_files_pickles_and_copies_keep_everything(method, tmp_path):
 
 
 def test_numpy_alone_reads_the_file_as_the_manual_describes_it(posterior, path):
-    manual = (ROOT / "docs" / "learning.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "posterior-file.md").read_text("utf-8")
     with np.load(path) as file:
         metadata = json.loads(file["mecrs_metadata"].item())
         np.testing.assert_array_equal(file["arcs"], posterior.edges().values)
@@ -67,30 +70,96 @@ def test_the_first_version_opens_and_goes_on(name):
     np.testing.assert_allclose(longer.edges().values, posterior.edges().values, atol=0.06)
 
 
-@pytest.mark.parametrize("part", ["model", "round", "walker_1"])
-def test_results_open_whatever_becomes_of_the_sampler(posterior, path, part):
-    rewrite(path, **{part: np.frombuffer(b"from another release", np.uint8)})
+def assert_same_effect(found, expected):
+    np.testing.assert_array_equal(found.effect("b", "d").draws, expected.effect("b", "d").draws)
+
+
+def assert_agrees(found, expected):
+    """Two runs with errors of at most 0.01 differ by four errors of their difference at most."""
+    assert found.converged
+    np.testing.assert_allclose(found.edges().values, expected.edges().values, atol=0.057)
+
+
+@pytest.mark.parametrize("parts", [["tuned_0"], ["tuned_2"], ["tuned_2", "generator_1", "graph_0"]])
+@pytest.mark.parametrize("damage", [None, np.frombuffer(b"nonsense", np.uint8)])
+def test_damaged_chains_cost_neither_results_nor_effects_and_restart(
+    posterior, path, parts, damage
+):
+    rewrite(path, **dict.fromkeys(parts, damage))
     loaded = mecrs.load(path)
     assert_same_posterior(loaded, posterior)
-    with pytest.raises(mecrs.InvalidFileError, match="results can still be read"):
-        loaded.extend()
+    assert_same_effect(loaded, posterior)
+    with pytest.warns(RuntimeWarning, match="damaged.*restart"):
+        assert_agrees(loaded.extend(), posterior)
+
+
+def test_a_chain_that_fails_its_checksum_costs_no_result(posterior, path):
+    with zipfile.ZipFile(path) as archive:
+        member = archive.getinfo("tuned_1.npy")
+    content = bytearray(path.read_bytes())
+    content[member.header_offset + member.file_size] ^= 1
+    path.write_bytes(content)
+    assert_same_effect(mecrs.load(path), posterior)
+
+
+@pytest.mark.filterwarnings("error")
+def test_another_sampler_restarts_from_the_graphs_and_generators(posterior, path):
+    rewrite(path, {"sampler_version": 1000})
+    loaded = mecrs.load(path)
+    with np.load(path) as file:
+        for at, chain in enumerate(loaded._run.opened().chains):
+            generator, edges = chain.start()
+            assert generator == file[f"generator_{at}"].tobytes()
+            np.testing.assert_array_equal(edges, file[f"graph_{at}"])
+    assert_agrees(longer := loaded.extend(), posterior)
+    assert longer.dags != posterior.extend().dags
+    loaded.save(path)
+    assert_same_posterior(mecrs.load(path).extend(), longer)
+
+
+def test_an_absent_setting_has_its_default(posterior, path):
+    kept = {"score": {"name": "mixed"}, "method": "mcmc", "draws": 10, "seed": 1}
+    rewrite(path, {"settings": kept})
+    assert mecrs.load(path).settings == replace(posterior.settings, version="0.1.0")
+
+
+@pytest.mark.parametrize("score", ["bge", "mixed", "bdeu"])
+def test_a_file_holds_the_rows_unless_it_is_told_not_to(score, tmp_path):
+    table, path = mecrs.Table(named(columns_for(score)), targets=[["c"], []] * 20), tmp_path / "a"
+    posterior = mecrs.learn(table, score=score, draws=10, seed=1)
+    posterior.save(path)
+    assert mecrs.load(path)._run.table == table
+    with pytest.warns(UserWarning, match="no effects") if score == "bdeu" else nullcontext():
+        posterior.save(path, rows=False)
+    with np.load(path) as file:
+        assert [name for name in file if "rows_" in name or "distinct" in name] == []
+    assert_same_posterior(loaded := mecrs.load(path), posterior)
+    if score == "bdeu":
+        for ask in (lambda: loaded.effect("b", "d"), loaded.extend):
+            with pytest.raises(mecrs.InvalidFileError, match="needs the table's rows"):
+                ask()
+    else:
+        assert_same_effect(loaded, posterior)
+        assert_same_posterior(loaded.extend(5), posterior.extend(5))
 
 
 @pytest.mark.parametrize(
     ("metadata", "arrays", "message"),
     [
-        ({"format_version": 2}, {}, "newer release"),
+        ({"format_version": 3}, {}, "newer release"),
         ({"names": list("abcda")}, {}, "more than once"),
         ({"names": list("abcd")}, {}, "damaged"),
         ({"experiments": [[5]]}, {}, "experiments"),
         ({"levels": [[np.nan, 1]] * 5}, {}, "no valid levels"),
         ({"results": None}, {}, "impossible state"),
         ({"settings": {}}, {}, "no valid score"),
+        ({}, {"statistics_prior": np.zeros(2)}, "statistics of the table are not sound"),
+        ({}, {"rows_discrete": np.full((3, 40), 9, "<u2")}, "damaged"),
         ({}, {"arcs": None}, "arcs is missing"),
         ({}, {"arc_errors": np.full((5, 5), np.nan)}, "not between 0 and 1"),
         ({}, {"draw_sizes": np.zeros((4, 10), "<u4")}, "draw_edges has the shape"),
         ({}, {"log_posterior": np.full((4, 10), np.inf)}, "not finite"),
-        ({}, {"champion_edges": np.array([[0, 1], [1, 0]], "<u4")}, "no DAG"),
+        ({}, {"best_edges": np.array([[0, 1], [1, 0]], "<u4")}, "no DAG"),
     ],
 )
 def test_damage_is_named(path, metadata, arrays, message):
@@ -116,12 +185,13 @@ def test_neither_sampler_takes_the_other_ones_checkpoint(path, tmp_path):
         mecrs.learn(named(columns_for("bge")), checkpoint=path)
 
 
-def test_a_model_that_lacks_the_knowledge_is_damage(tmp_path):
-    data, path = named(columns_for("bge")), tmp_path / "run.npz"
-    mecrs.learn(data, draws=1).save(path)
+def test_chains_that_break_the_knowledge_are_not_followed(path, tmp_path):
+    knowledge = mecrs.Knowledge(tiers=[[name] for name in "edcba"])
+    call = {"method": "mcmc", "draws": 10, "seed": 1, "knowledge": knowledge}
+    mecrs.learn(named(columns_for("mixed")), **call).save(tmp_path / "known.npz")
     with np.load(path) as file:
-        model = file["model"]
-    mecrs.learn(data, draws=1, knowledge=mecrs.Knowledge(tiers=[[n] for n in "abcde"])).save(path)
-    rewrite(path, model=model)
-    with pytest.raises(mecrs.InvalidFileError, match="damaged file"):
-        mecrs.load(path).extend(100).summary()
+        foreign = {name: file[name] for name in file if name.startswith(("tuned", "graph"))}
+    rewrite(tmp_path / "known.npz", **foreign)
+    with pytest.warns(RuntimeWarning, match="damaged"):
+        longer = mecrs.load(tmp_path / "known.npz").extend()
+    assert all(x > y for dag in longer.dags for x, y in dag.edges)

@@ -26,7 +26,7 @@ def linear_columns(p=5, rows=40, seed=0, strength=0.6):
 
 
 def dense_columns(p=9, rows=300, seed=0):
-    """Every earlier column is a cause, so that the chains get rovers."""
+    """Every earlier column is a cause, so that the chains are tempered."""
     rng = np.random.default_rng(seed)
     weights = np.triu(rng.choice([-0.7, 0.7], size=(p, p)), 1)
     return list((rng.normal(size=(rows, p)) @ np.linalg.inv(np.eye(p) - weights)).T)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+import zipfile
 from concurrent.futures import Executor, Future
 
 import numpy as np
@@ -85,6 +86,12 @@ def rewrite(path, metadata=None, **arrays):
     np.savez(path, **{name: array for name, array in content.items() if array is not None})
 
 
+def members(path):
+    """The content of a zip file, by name."""
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
 class StopsAt:
     """A statistic (the number of edges) that is interrupted at its nth call."""
 
@@ -112,6 +119,14 @@ class Inline(Executor):
         else:
             future.set_exception(error)
         return future
+
+
+def ctrl_c_at(piece):
+    def fault(n):
+        if n == piece:
+            raise KeyboardInterrupt
+
+    return Inline(fault)
 
 
 def dask_client(cluster):

@@ -14,7 +14,7 @@ from pathlib import Path
 import mecrs
 from learning_helpers import KINDS, columns_for, dense_columns, named
 from release import PROTOCOLS, raised
-from run_helpers import Inline
+from run_helpers import ctrl_c_at
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 
@@ -78,14 +78,6 @@ def values():
     }
 
 
-def _ctrl_c_at(piece):
-    def fault(n):
-        if n == piece:
-            raise KeyboardInterrupt
-
-    return Inline(fault)
-
-
 def record(folder):
     expected = {}
     with (
@@ -99,7 +91,7 @@ def record(folder):
             effect = posterior.effect("b", "d").draws.tolist()
             expected[path.name] = {"answers": answers(posterior), "effect": effect}
         for name, (run, piece) in STOPPED.items():
-            how = {"checkpoint": Path(scratch, f"{name}.npz"), "executor": _ctrl_c_at(piece)}
+            how = {"checkpoint": Path(scratch, f"{name}.npz"), "executor": ctrl_c_at(piece)}
             stop = raised(lambda run=run, how=how: learned(run, **how))
             archive.write(how["checkpoint"], f"{name}.npz")
             expected[f"{name}.npz"] = {"draws": stop.trace.n_draws}

@@ -1,4 +1,4 @@
-"""Every public name, argument and flag of release 0.1 is still there."""
+"""Every public name, argument and flag of each release is still there."""
 
 import ast
 import json
@@ -11,7 +11,11 @@ import mecrs
 import release
 from run_helpers import run_python
 
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures/0.1/surface.json").read_text())
+SURFACES = {
+    file.parent.name: json.loads(file.read_text())
+    for file in Path(__file__).parents[1].glob("fixtures/*/surface.json")
+}
+RELEASED = SURFACES["0.1"]
 
 
 def breaks(old, new):
@@ -29,8 +33,9 @@ def breaks(old, new):
     return found
 
 
-def test_the_released_surface_is_still_there():
-    assert breaks(RELEASED, release.surface()) == []
+@pytest.mark.parametrize("name", ["0.1", "3af45d7"])
+def test_the_released_surface_is_still_there(name):
+    assert breaks(SURFACES[name], release.surface()) == []
 
 
 @pytest.mark.parametrize(

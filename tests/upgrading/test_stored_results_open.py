@@ -1,4 +1,4 @@
-"""What release 0.1 pickled or saved opens whole, and new pickles will outlast the next move."""
+"""What a release pickled or saved opens whole, and new pickles will outlast the next move."""
 
 import copy
 import inspect
@@ -6,7 +6,6 @@ import io
 import json
 import pickle
 import shutil
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +13,11 @@ import pytest
 
 import mecrs
 import release
-from run_helpers import SPACE, assert_same, run_python
+from run_helpers import SPACE, assert_same, members, run_python
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "0.1"
-with zipfile.ZipFile(FOLDER / "pickles.zip") as archive:
-    OLD = {name: archive.read(name) for name in archive.namelist()}
+OLD = members(FOLDER / "pickles.zip")
+LATER = members(FOLDER.with_name("3af45d7") / "pickles.zip")
 EDGES = {"mine": lambda graph: graph.n_edges}
 
 
@@ -42,15 +41,17 @@ def assert_public(value):
         assert set() < paths_in(pickle.dumps(value, protocol)) <= public
 
 
-@pytest.mark.parametrize("name", [name[:-4] for name in OLD if name.endswith(".txt")])
-def test_an_old_pickle_loads_and_is_pickled_again_by_public_paths(name):
+@pytest.mark.parametrize(
+    ("old", "name"), [(old, name[:-4]) for old in (OLD, LATER) for name in old if ".txt" in name]
+)
+def test_an_old_pickle_loads_and_is_pickled_again_by_public_paths(old, name):
     for protocol in release.PROTOCOLS:
-        value = pickle.loads(OLD[f"{name}.{protocol}"])
+        value = pickle.loads(old[f"{name}.{protocol}"])
         if inspect.isfunction(value):
             assert value is getattr(mecrs, name)
         else:
             assert type(value) is getattr(mecrs, type(value).__name__)
-            assert str(value) == OLD[f"{name}.txt"].decode()
+            assert str(value) == old[f"{name}.txt"].decode()
         assert_public(value)
 
 
@@ -72,6 +73,18 @@ def test_an_old_trace_goes_on_to_the_draws_that_its_release_made(name, tmp_path)
     for trace in (short, copy.deepcopy(short), mecrs.load(tmp_path / "run.npz")):
         assert_same(trace.extend(release.DRAWS - trace.n_draws), whole)
     assert_same(mecrs.sample(draws=release.DRAWS, **release.RUNS[name]), whole, release.DRAWS)
+
+
+@pytest.mark.parametrize("name", sorted(release.RUNS))
+def test_a_trace_of_format_2_goes_on_to_the_draws_that_its_release_made(name):
+    short, whole = pickle.loads(LATER[f"trace {name}.5"]), pickle.loads(LATER[f"whole {name}"])
+    assert_same(short.extend(release.DRAWS - short.n_draws), whole)
+
+
+def test_a_checkpoint_of_format_2_goes_on(tmp_path):
+    path = shutil.copy(FOLDER.with_name("3af45d7") / "checkpoint.npz", tmp_path)
+    whole = mecrs.sample(SPACE, release.DRAWS, statistics=EDGES, seed=1)
+    assert_same(mecrs.resume(path, statistics=EDGES), whole, release.DRAWS)
 
 
 def test_an_old_checkpoint_and_an_old_interruption_go_on(tmp_path):

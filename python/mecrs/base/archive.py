@@ -1,8 +1,11 @@
 """Reads arrays from an .npz file that may hold anything, checking each before it takes memory."""
 
 import math
+import struct
 import zipfile
-from typing import Any
+import zlib
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.lib import format as npy
@@ -19,6 +22,44 @@ class Damage(Exception):
     """What is wrong with a file."""
 
 
+# What zipfile, json and our own checks raise for bytes that they cannot use. A wrong offset in the
+# archive shows as a failed seek.
+DAMAGE = (
+    Damage,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+    struct.error,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+class Arrays(Protocol):
+    """Arrays by name, each read only if it is of the type and the shape that are asked for."""
+
+    def __contains__(self, name: str) -> bool: ...
+
+    def read(self, name: str, dtype: str, *shape: int | None) -> NDArray[Any]: ...
+
+
+class HeldArrays:
+    """Those that a pickle held."""
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        self._arrays = arrays
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._arrays
+
+    def read(self, name: str, dtype: str, *shape: int | None) -> NDArray[Any]:
+        if name not in self._arrays:
+            raise Damage(f"the array {name} is missing")
+        return self._arrays[name]
+
+
 class Archive:
     """Unlike `numpy.load`, it believes no size that the file is too short for."""
 
@@ -31,7 +72,7 @@ class Archive:
         require_memory(n_bytes, f"loading {self._path}", "load it on a machine with more memory")
 
     def __contains__(self, name: str) -> bool:
-        return f"{name}.npy" in self._file.namelist()
+        return f"{name}.npy" in self._file.NameToInfo
 
     def read(self, name: str, dtype: str, *shape: int | None) -> NDArray[Any]:
         """The array `name`, of this type ("S" for any text) and shape (None for any length)."""

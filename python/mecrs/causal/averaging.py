@@ -31,7 +31,7 @@ class Averager:
 
     columns: Columns
     is_linear: bool
-    model: _core.Model
+    evidence: _core.Evidence
     sample: _core.DagSample
     shape: tuple[int, ...]
     directions: Directions
@@ -83,7 +83,7 @@ class Averager:
             "ask for one effect at a time",
         )
         values, routes, spreads = _core.draw_effects(
-            self.model,
+            self.evidence,
             self.sample,
             changes,
             watched,

@@ -8,7 +8,6 @@ from ..causal.questions import Columns
 from ..causal.targets import NOTHING_OPEN, QUICK_BUDGET, PosteriorRanking, rank_targets
 from ..errors import TooLargeError
 from .draws import Draws
-from .scores import BDeu
 from .sections import Section, plain
 
 _TARGETS_SHOWN = 5
@@ -17,12 +16,12 @@ _FEWEST_EDGES = 0.05
 UNCONVERGED = "The run has not converged, so this may be far off: see its summary."
 
 
-def averager(draws: Draws, model: _core.Model) -> Averager:
+def averager(draws: Draws, evidence: _core.Evidence) -> Averager:
     names, found = draws.data.names, draws.findings
     return Averager(
         Columns(names, draws.data.levels),
-        not isinstance(draws.settings.score, BDeu),
-        model,
+        draws.settings._score._is_linear,
+        evidence,
         draws.sample,
         found.draw_sizes.shape,
         Directions(names, found.arcs, found.draw_sizes.ravel(), found.draw_edges),

@@ -1,13 +1,15 @@
 """Why a posterior may mislead, and what to do about it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _core
+from ..advice import argument, either
 from ..graphs.labels import Label
 from ..tables.notes import columns_named
 from .draws import Draws
-from .scores import BDeu
 
 # The bound on parents matters if it is reached in this share of the draws.
 _MUCH = 0.5
@@ -21,21 +23,32 @@ def convergence_doubt(draws: Draws) -> str | None:
     error = float(found.arc_errors.max())
     if draws.independent:
         return (
-            'The probabilities are less precise than was asked: with prior_on="classes" the exact '
-            f"method estimates them from draws, and their standard errors reach {error:.2g}. "
-            "Accept these errors with a larger precision=, or learn again with more draws=."
+            "The probabilities are less precise than was asked: with "
+            + argument("prior_on", "classes")
+            + f" the exact method estimates them from draws, and their standard errors reach {error:.2g}. "
+            "Learn again with more " + argument("draws") + _or_accept(error) + "."
         )
     reasons = [_reason(kind, [names[at] for at in where], error) for kind, where in found.doubts]
-    if all(kind == "imprecise" for kind, _ in found.doubts):
-        way_out = "or accept these errors with a larger precision="
-    elif all(kind == "short" for kind, _ in found.doubts):
-        way_out = "or learn again with a larger max_seconds="
-    else:
-        way_out = "or narrow the search with fewer columns=, a lower max_parents= or knowledge="
+    kinds = {kind for kind, _ in found.doubts}
+    way_out = _or_accept(error) if kinds == {"imprecise"} else ""
+    if not way_out and kinds != {"short"}:
+        way_out = ", or narrow the search with fewer " + argument("columns") + ", a lower "
+        way_out += argument("max_parents") + " or " + argument("knowledge")
     return (
         f"The run has not converged, so its probabilities may be wrong: {'; '.join(reasons)}. "
-        f"Give it more time with posterior.extend(), {way_out}."
+        "Give it more time with "
+        + either("posterior.extend(), or a larger max_seconds=", "a larger --max-seconds")
+        + way_out
+        + "."
     )
+
+
+def _or_accept(error: float) -> str:
+    """A precision that these errors meet, unless they are too large to vouch for any run."""
+    enough = math.ceil(1000 * error + 1e-9) / 1000
+    if enough > _core.COARSEST_PRECISION:
+        return ""
+    return ", or accept these errors with " + argument("precision", enough)
 
 
 def bound_doubt(draws: Draws) -> str | None:
@@ -48,15 +61,11 @@ def bound_doubt(draws: Draws) -> str | None:
         return None
     order = np.argsort(-by_column.astype(np.int64), kind="stable")
     columns = [names[at] for at in order if 2 * by_column[at] >= by_column[order[0]]]
-    advice = "Raise it, and see whether the edges there change."
-    if isinstance(draws.settings.score, BDeu):
-        advice += (
-            " With few rows, or with columns that fix one another, BDeu favours many parents "
-            "whatever the bound."
-        )
     return (
-        f"The bound max_parents={bound} shapes the answer: {anywhere / draws.count:.0%} of the "
-        f"graphs reach it, most often at the {columns_named(columns)}. {advice}"
+        "The bound " + argument("max_parents", bound) + " shapes the answer: "
+        f"{anywhere / draws.count:.0%} of the graphs reach it, most often at the "
+        f"{columns_named(columns)}. Raise it, and see whether the edges there change."
+        + draws.settings._score._crowding
     )
 
 

@@ -18,7 +18,7 @@ from ..estimates.results import Probability
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import unless_numbered, worded
 from .edges import EdgeProbabilities, probability, unseen_error
-from .run import Data, Findings
+from .findings import Data, Findings
 from .settings import LearningSettings
 
 _FOREIGN = "the run went on from a damaged file, and found a graph that it rules out: "
@@ -45,7 +45,7 @@ class Draws:
     @cached_property
     def classes(self) -> _core.ClassSample:
         with worded(self._labels, InvalidFileError, _FOREIGN):
-            self._background.class_of(self.champion)
+            self._background.class_of(self.best_dag)
             return self.sample.classes(self._background)
 
     @cached_property
@@ -60,17 +60,17 @@ class Draws:
         return [self.class_graph(number) for number in range(count)]
 
     @cached_property
-    def champion(self) -> _core.Dag:
-        return _core.Dag(self._p, self.findings.champion_edges)
+    def best_dag(self) -> _core.Dag:
+        return _core.Dag(self._p, self.findings.best_edges)
 
     @cached_property
     def best(self) -> tuple[CPDAG | PDAG, int | None]:
         """The heaviest class found, and its number if it was drawn."""
         found = self.findings
         number = self.classes.heaviest(
-            found.log_posterior.ravel(), self.champion, found.champion_log_posterior
+            found.log_posterior.ravel(), self.best_dag, found.best_log_posterior
         )
-        return self._class_of(self.champion) if number is None else self.class_graph(number), number
+        return self._class_of(self.best_dag) if number is None else self.class_graph(number), number
 
     def dags(self) -> list[DAG]:
         self._require_room(self.count)

@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from .. import _core
+from ..advice import argument
 from ..base.atomic import PathLike
-from ..base.checks import Seed, one_of, resolve_seed, stream
-from ..errors import InvalidArgumentError, InvalidFileError
+from ..base.checks import Seed, one_of, resolve_seed
+from ..errors import InvalidFileError
 from ..formats.knowledge import as_knowledge
 from ..graphs.knowledge import Knowledge
 from ..runs.checkpoint import Checkpoint
@@ -17,12 +17,13 @@ from ..runs.runner import checked_options
 from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
-from ..tables.notes import columns_named
+from ..tables.notes import warn_caller
 from ..tables.targets import Targets
+from .findings import Data
 from .memory import require_room
 from .posterior import Posterior, PosteriorSampler, finish
-from .run import Data, Engine, Run
-from .scores import BDeu, BGe, evidence_of, scored_table
+from .run import Run, StoredEngine
+from .scores import BDeu, BGe, as_setting, scored_table
 from .settings import (
     DEFAULT_DRAWS,
     DEFAULT_MAX_PARENTS,
@@ -108,7 +109,7 @@ def learn(
         table, targets = Table(table, targets=targets, **reading), None
     table, chosen = scored_table(table, score, targets)
     settings = LearningSettings(
-        score=chosen,
+        score=as_setting(chosen),
         prior=prior,
         prior_on=prior_on,
         max_parents=max_parents,
@@ -123,41 +124,31 @@ def learn(
     if file.path is None or earlier is None:
         run = _start(table, settings, may_choose=method == "auto")
     else:
-        run = _continued(file.path, earlier, Data.of(table), settings)
+        run = _continued(file.path, earlier, table, settings)
     return finish(run, began, file, cores=cores, executor=executor, progress=progress)
 
 
 def _start(table: Table, settings: LearningSettings, *, may_choose: bool) -> Run:
     p, limit = len(table.names), settings.max_seconds
     require_room(p, settings)
-    model = _model(table, settings)
+    evidence = settings._score._evidence(table)
+    run = Run(Data.of(table), replace(settings, method="exact"), table, evidence, StoredEngine())
+    model = (engine := run.opened()).model
     has_time = limit is None or limit >= _EXACT_SECONDS or p <= _FEW_COLUMNS
-    if may_choose and has_time and model.prefers_exact:
-        settings = replace(settings, method="exact")
-    if settings.method == "exact":
-        return Run(Data.of(table), settings, Engine(model))
-    seeds = [stream(settings.seed, chain) for chain in range(settings.chains)]
-    chains = model.start(seeds, settings.draws, settings.precision, limit is None)
-    return Run(Data.of(table), settings, Engine(model, *chains))
+    if settings.method == "exact" and limit is not None and model.exact_seconds > 2 * limit:
+        warn_caller(
+            f"The exact method cannot stop early, and may take {model.exact_seconds:.2g} s here. "
+            "To keep to the time limit, use " + argument("method", "mcmc") + ".",
+            UserWarning,
+        )
+    if settings.method == "exact" or (may_choose and has_time and model.prefers_exact):
+        return replace(run, engine=engine)
+    return replace(run, settings=settings)
 
 
-def _model(table: Table, settings: LearningSettings) -> _core.Model:
-    allowed = required = None
-    bound = min(settings.max_parents, len(table.names) - 1)
-    if settings.knowledge is not None:
-        allowed, required = settings.knowledge._tables(table.names)
-        counts = required.sum(axis=0).tolist()
-        if crowded := [name for name, k in zip(table.names, counts, strict=True) if k > bound]:
-            raise InvalidArgumentError(
-                f"the knowledge requires more than max_parents={bound} parents of the "
-                f"{columns_named(crowded)}; raise max_parents to {max(counts)}"
-            )
-    evidence, per_class = evidence_of(table, settings.score), settings.prior_on == "classes"
-    return _core.Model(evidence, settings.prior, per_class, bound, allowed, required)
-
-
-def _continued(path: Path, earlier: Run, data: Data, asked: LearningSettings) -> Run:
+def _continued(path: Path, earlier: Run, table: Table, asked: LearningSettings) -> Run:
     """The run in a checkpoint, unless it is of another posterior or would lose draws."""
+    data = Data.of(table)
     saved = earlier.settings
     differences = [] if replace(data, notes=earlier.data.notes) == earlier.data else ["other data"]
     for name in (field.name for field in fields(asked) if field.name != "version"):
@@ -169,6 +160,8 @@ def _continued(path: Path, earlier: Run, data: Data, asked: LearningSettings) ->
             f"the checkpoint {path} is from a run with {'; '.join(differences)}. "
             "Repeat that call, resume the file as it is, or name another file"
         )
+    if earlier.table is None:
+        earlier = replace(earlier, table=table, statistics=asked._score._evidence(table))
     goals = {name: getattr(asked, name) for name in GOALS}
     if all(getattr(saved, name) == goal for name, goal in goals.items()):
         return earlier

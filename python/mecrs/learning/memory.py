@@ -1,39 +1,68 @@
-"""Refuses a run that passes a limit or cannot fit, before it takes its memory."""
+"""The most memory that a run takes, and the refusal of one that passes a limit or cannot fit."""
+
+from typing import NamedTuple
 
 from .. import _core
-from ..base.limits import require_memory
+from ..advice import argument
+from ..base.limits import available_memory, require_memory
 from ..errors import TooLargeError
 from .settings import LearningSettings
 
-# Bytes for each pair of columns: in the results, and in each chain.
-_PAIR, _PAIR_IN_CHAIN = 80, 24
+# Bytes for each pair of columns: in the results, and in each thread.
+_PAIR, _PAIR_IN_THREAD = 100, 16
+# Bytes of a chain: for each column's candidate parent sets, and for the orders of a dense table.
+_COLUMN_IN_CHAIN, _ORDER_CHAIN, _MOST_ORDERED = 40_000, 40_000_000, 63
 # Bytes for each column and each set of columns, in the exact method.
 _FAMILY = 32
 # A draw's edges are held by its chain, by the results and by the questions asked of them.
-_DRAW, _EDGE = 100, 32
-# The edges that a draw is taken to have for each column.
+_DRAW, _EDGE = 200, 48
+# The edges that a draw is taken to have for each column, until a search has shown how many.
 _DENSITY = 2
+# Each thread's caches hold at least and at most so many bytes. They change only the speed.
+_LEAST_CACHE, _MOST_CACHE = 8 * 2**20, _core.CACHE_BYTES
 
 
-def require_room(n_columns: int, settings: LearningSettings) -> None:
-    p = n_columns
+class Needs(NamedTuple):
+    """Bytes: for the draws, and for the rest but the caches."""
+
+    draws: float
+    work: float
+
+
+def needs(p: int, settings: LearningSettings, threads: int = 1, edges: int = 0) -> Needs:
+    """For `p` columns, where a good graph has so many `edges`."""
+    density = min(max(_DENSITY, 1.25 * edges / p), settings.max_parents, (p - 1) / 2)
+    if settings.method == "exact":
+        work, density = _FAMILY * p * 2**p, min(settings.max_parents, (p - 1) / 2)
+    else:
+        orders = _ORDER_CHAIN * (p / _MOST_ORDERED) ** 2 * (p <= _MOST_ORDERED)
+        work = threads * _PAIR_IN_THREAD * p**2 + settings.chains * (_COLUMN_IN_CHAIN * p + orders)
+    draws = settings.chains * settings.draws * (_DRAW + _EDGE * density * p)
+    return Needs(draws, _PAIR * p**2 + work)
+
+
+def require_room(p: int, settings: LearningSettings, threads: int = 1, edges: int = 0) -> None:
     if min(settings.max_parents, p - 1) > _core.MAX_PARENTS:
         raise TooLargeError(
             f"max_parents must be at most {_core.MAX_PARENTS} on a table of {p:,} columns"
         )
-    if settings.method == "mcmc":
-        work, way_out = _PAIR_IN_CHAIN * settings.chains * p**2, "use fewer columns or chains"
-    elif p <= _core.MAX_EXACT_COLUMNS:
-        work, way_out = _FAMILY * p * 2**p, 'use method="mcmc"'
-    else:
-        raise TooLargeError(
-            f"the exact method takes at most {_core.MAX_EXACT_COLUMNS} columns, and the table has "
-            f'{p:,}; use method="mcmc"'
-        )
-    count = settings.chains * settings.draws
-    draws = count * (_DRAW + _EDGE * min(_DENSITY, settings.max_parents) * p)
+    way_out: str = "use fewer columns or chains"
+    if settings.method == "exact":
+        way_out = "use " + argument("method", "mcmc")
+        if p > _core.MAX_EXACT_COLUMNS:
+            raise TooLargeError(
+                f"the exact method takes at most {_core.MAX_EXACT_COLUMNS} columns, and the table "
+                f"has {p:,}; " + way_out
+            )
+    draws, work = needs(p, settings, threads, edges)
     require_memory(
-        _PAIR * p**2 + work + draws,
-        f"learning from {p:,} columns with {count:,} draws",
+        draws + work + threads * _LEAST_CACHE,
+        f"learning from {p:,} columns with {settings.chains * settings.draws:,} draws",
         "ask for fewer draws" if draws > work else way_out,
     )
+
+
+def cache_bytes(p: int, settings: LearningSettings, threads: int) -> int:
+    """What each thread's caches may hold: at most half of what the run leaves free."""
+    spare = (available_memory() - sum(needs(p, settings, threads))) / 2
+    return int(min(max(spare / threads, _LEAST_CACHE), _MOST_CACHE))

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.archive import HeldArrays
 from ..base.atomic import PathLike, as_path
-from ..base.checks import Seed, one_of, resolve_seed, share, whole_number
+from ..base.checks import Seed, flag, one_of, resolve_seed, share, whole_number
 from ..causal.averaging import Averager
 from ..causal.effect import Effect, Effects
 from ..causal.targets import FULL_BUDGET, PosteriorRanking
@@ -157,9 +158,19 @@ class Posterior:
         nothing = np.empty((self.settings.chains, 0))
         return Trace(self.settings, dict.fromkeys(self.settings.statistics, nothing))
 
-    def save(self, path: PathLike) -> None:
-        """Writes the results, and the state of the run, to a file for `mecrs.load`."""
-        write_file(PosteriorSampler(self._run), as_path("path", path))
+    def save(self, path: PathLike, *, rows: bool = True) -> None:
+        """Writes the results, the table and the state of the run to a file for `mecrs.load`.
+
+        Args:
+            rows: Whether the file holds the table's rows. Without them it has the names and levels
+                of the columns, and the covariances where the score needs no more. Otherwise it
+                gives no effects and cannot be extended, of which a `UserWarning` tells.
+        """
+        run = self._run if flag("rows", rows) else self._run.without_rows()
+        write_file(PosteriorSampler(run), as_path("path", path))
+        if not rows and run.statistics is None:
+            told = "Without the rows, the file gives no effects and its run cannot be extended."
+            warn_caller(told, UserWarning)
 
     def extend(
         self,
@@ -206,24 +217,24 @@ class Posterior:
         return None if self._run.findings is None else self.summary()._repr_html_()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        contents = storage.metadata_of(self._run), dict(storage.arrays_of(self._run))
-        return Posterior._from_contents, (PosteriorSampler.FORMAT_VERSION, *contents)
+        metadata, arrays = storage.contents(self._run)
+        return Posterior._from_contents, (storage.FORMAT_VERSION, metadata, dict(arrays))
 
     @classmethod
     def _from_contents(
         cls, version: int, metadata: dict[str, Any], arrays: Mapping[str, NDArray[Any]]
     ) -> Posterior:
         """A pickle holds what a file does, so that it lasts as long."""
-        if version > PosteriorSampler.FORMAT_VERSION:
+        if version > storage.FORMAT_VERSION:
             raise InvalidFileError("this posterior is from a newer release; upgrade mecrs")
-        return cls(storage.read_run(metadata, lambda name, *_: arrays[name]))
+        return cls(storage.read_run(version, metadata, HeldArrays(arrays)))
 
     def _seed(self, seed: Seed) -> int:
         return resolve_seed(self.settings.seed if seed is None else seed)
 
     @cached_property
     def _averager(self) -> Averager:
-        return actions.averager(self._draws, self._run.engine.opened().model)
+        return actions.averager(self._draws, self._run.evidence("an effect"))
 
     @cached_property
     def _draws(self) -> Draws:

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .._core import Model, Round, Stop, Walker
+from .._core import Model, PosteriorChain, Round, Stop
+from ..advice import argument
 from ..base.archive import Archive
 from ..base.checks import stream
+from ..errors import TooLargeError
 from ..runs.rounds import RoundSampler
 from ..runs.sampler import Arrays, Result, Status, Task
 from . import storage
-from .memory import require_room
-from .run import Engine, Findings, Run
+from .findings import Findings
+from .memory import cache_bytes, require_room
+from .run import Engine, Run, goals_of
+
+# Under a time limit, the searches for the chains' starts may take this share of what is left.
+_SEARCHING = 0.5
 
 
-class Learner(RoundSampler[Any, Walker, Result]):
+class Learner(RoundSampler[Any, PosteriorChain, Result]):
     """Takes a run on from where it stands.
 
     The chains share a `Round` from `prepare` on. The exact method has none, and is all the caller's
@@ -26,14 +33,14 @@ class Learner(RoundSampler[Any, Walker, Result]):
     """
 
     FORMAT = "mecrs posterior"
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = storage.FORMAT_VERSION
 
     def __init__(self, run: Run, began: float | None = None) -> None:
         super().__init__(None, ())
         self._run = run
         self._origin = (time.monotonic() if began is None else began) - run.seconds
         self._late = False
-        self._meeting_threads = 1
+        self._meeting_threads = self._turns = 1
         self._last: tuple[Sequence[object], Run] = (self.standing, run)
 
     @property
@@ -45,7 +52,7 @@ class Learner(RoundSampler[Any, Walker, Result]):
         shared = self.shared
         if shared is None:
             return self._run.finished
-        return bool(shared.finished or (self._late and shared.has_draws))
+        return bool(shared.finished or (self._late and all(it.has_draws for it in self.states)))
 
     @property
     def standing(self) -> Sequence[object]:
@@ -57,34 +64,49 @@ class Learner(RoundSampler[Any, Walker, Result]):
         return None if limit is None else limit - (time.monotonic() - self._origin)
 
     def prepare(self, cores: int | None, *, local: bool) -> int:
-        require_room(len(self._run.data.names), self._run.settings)
-        engine = self._run.engine.opened()
-        if engine.round is None:
-            return 1
-        self.move_to(engine.round, engine.walkers)
-        threads = super().prepare(cores, local=local)
+        p, settings = len(self._run.data.names), self._run.settings
+        threads = 1 if settings.method == "exact" else super().prepare(cores, local=local)
         # With an executor, this machine's other cores are not ours to take.
         self._meeting_threads = threads if local else 1
+        self._turns = math.ceil(self.chains / threads)
+        require_room(p, settings, self._meeting_threads)
+        engine = self._run.opened()
+        self._run = replace(self._run, engine=engine)
+        if engine.round is not None:
+            engine.model.limit_caches(cache_bytes(p, settings, self._meeting_threads))
+            self.move_to(engine.round, engine.chains)
         return threads
 
-    def task(self, chain: int) -> Task[Walker] | None:
+    def task(self, chain: int) -> Task[PosteriorChain] | None:
         return None if self.shared is None else super().task(chain)
 
-    def advance(self, shared: Round, state: Walker) -> Task[Walker]:
-        return partial(_advance, self._model, shared, state)
+    def advance(self, shared: Round, state: PosteriorChain) -> Task[PosteriorChain]:
+        left = self.seconds_left
+        patience = math.inf if left is None else _SEARCHING * max(left, 0) / self._turns
+        return partial(_advance, self._model, shared, state, patience)
 
-    def has_arrived(self, shared: Round, state: Walker) -> bool:
-        return state.waiting
+    def has_arrived(self, shared: Round, state: PosteriorChain) -> bool:
+        return shared.is_over_for(state)
 
-    def meet(self, shared: Round, states: Sequence[Walker]) -> tuple[Round, Sequence[Walker]]:
-        return self._model.meet(shared, states, self._meeting_threads)
+    def meet(
+        self, shared: Round, states: Sequence[PosteriorChain]
+    ) -> tuple[Round, Sequence[PosteriorChain]]:
+        if shared.number == 0:
+            edges = max(len(found) for state in states if (found := state.start()[1]) is not None)
+            require_room(
+                len(self._run.data.names), self._run.settings, self._meeting_threads, edges
+            )
+        return self._model.end_round(shared, states, self._meeting_threads)
 
     def work(self, seconds: float) -> bool:
         if self.shared is not None:
             return super().work(seconds)
-        asked, model = self._run.settings, self._model
-        outcome = model.exact(asked.chains, asked.draws, asked.precision, stream(asked.seed, 0))
-        self._run = replace(self._run, findings=Findings.of(outcome, model), finished=True)
+        asked = self._run.settings
+        try:
+            outcome = self._model.exact(asked.chains, goals_of(asked), stream(asked.seed, 0))
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}; use " + argument("method", "mcmc")) from None
+        self._run = replace(self._run, findings=Findings.of(outcome), finished=True)
         return False
 
     def out_of_time(self) -> None:
@@ -101,12 +123,11 @@ class Learner(RoundSampler[Any, Walker, Result]):
         return Status(f"sampling, error {error:.3f}" if error < 1 else "searching", done)
 
     def contents(self) -> tuple[Mapping[str, Any], Arrays]:
-        run = self.snapshot()
-        return storage.metadata_of(run), storage.arrays_of(run)
+        return storage.contents(self.snapshot())
 
     @classmethod
     def read(cls, metadata: dict[str, Any], archive: Archive) -> Learner[Result]:
-        return cls(storage.read_run(metadata, archive.read))
+        return cls(storage.read_run(metadata["format_version"], metadata, archive))
 
     def snapshot(self) -> Run:
         """The run as it stands."""
@@ -120,7 +141,8 @@ class Learner(RoundSampler[Any, Walker, Result]):
             run = replace(
                 self._run,
                 engine=Engine(model, self.shared, self.states),
-                findings=None if outcome is None else Findings.of(outcome, model),
+                # Chains that have restarted keep the old results until they have new ones.
+                findings=self._run.findings if outcome is None else Findings.of(outcome),
                 finished=self.finished,
                 seconds=time.monotonic() - self._origin if timed else 0.0,
             )
@@ -129,8 +151,10 @@ class Learner(RoundSampler[Any, Walker, Result]):
 
     @property
     def _model(self) -> Model:
-        return self._run.engine.opened().model
+        return self._run.opened().model
 
 
-def _advance(model: Model, shared: Round, walker: Walker, seconds: float, stop: Stop) -> Walker:
-    return model.advance(shared, walker, seconds, stop)
+def _advance(
+    model: Model, shared: Round, chain: PosteriorChain, patience: float, seconds: float, stop: Stop
+) -> PosteriorChain:
+    return model.advance(shared, chain, seconds, patience, stop)

@@ -1,22 +1,87 @@
-"""How well a graph explains a table."""
+"""The scores. A new one is a subclass of `Score`, listed in `_NAMED`, and a file in the core."""
+
+from __future__ import annotations
 
 import reprlib
+from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from .. import _core
-from ..base.checks import flag, positive, require_type
+from ..advice import argument
+from ..base.checks import flag, positive
 from ..base.limits import require_memory
-from ..errors import InvalidArgumentError, InvalidGraphError, TooLargeError
-from ..graphs.kinds import CPDAG, DAG, PDAG
-from ..graphs.labels import shown, unknown_labels
+from ..errors import InvalidArgumentError, TooLargeError
+from ..graphs.labels import shown
 from ..tables import Table, as_table
-from ..tables.notes import columns_named
 from ..tables.targets import Targets
 
 
 @dataclass(frozen=True)
-class BGe:
+class Score(ABC):
+    """All that the rest of the package knows of a score. Its fields are its settings."""
+
+    _name: ClassVar[str]
+    # The core's name for it.
+    _kind: ClassVar[str]
+    # Whether its effects are slopes, and not changes in the chance of a level.
+    _is_linear: ClassVar[bool]
+    # Whether its statistics give away the rows.
+    _holds_rows: ClassVar[bool] = False
+    # For the summary: what it assumes, and what else to know of it.
+    _assumptions: ClassVar[tuple[str, ...]] = ()
+    _remarks: ClassVar[tuple[str, ...]] = ()
+    # Why it may reach `max_parents` whatever that is.
+    _crowding: ClassVar[str] = ""
+
+    def _table(self, data: Any, targets: Targets | None) -> Table:
+        """The data, with the kinds of column that the score needs."""
+        return as_table(data, score=self._name, targets=targets)
+
+    @abstractmethod
+    def _require_room(self, table: Table) -> None:
+        """Refuses a table whose statistics would not fit."""
+
+    def _evidence(self, table: Table) -> _core.Evidence:
+        """All that the score needs of the table."""
+        self._require_room(table)
+        experiments, rows = table._experiments or ([], None)
+        options = {key: float(value) for key, value in asdict(self).items() if value is not None}
+        columns = table._columns, level_counts(table)
+        return _core.Evidence(self._kind, *columns, experiments, rows, options)
+
+    def _to_json(self) -> dict[str, Any]:
+        return {"name": self._name, **asdict(self)}
+
+
+class _Gaussian(Score):
+    _kind = "gaussian"
+    _is_linear = True
+    _assumptions = ("effects between continuous columns are linear, with normal noise",)
+
+    def _require_room(self, table: Table) -> None:
+        levels = level_counts(table)
+        width = sum(max(count - 1, 1) for count in levels)
+        if width > _core.MAX_COLUMNS:
+            widest = max(range(len(levels)), key=levels.__getitem__)
+            raise TooLargeError(
+                f"the {self._name} score takes at most {_core.MAX_COLUMNS:,} columns and levels in "
+                f"all, and this table has {width:,}; the column {shown(table.names[widest])} has "
+                f"{levels[widest]:,} levels, so group them, or pass "
+                + argument("columns")
+                + " without it"
+            )
+        n_targets = len(set().union(*(table._experiments or ([], None))[0]))
+        under = f" under {n_targets:,} targets" * bool(n_targets)
+        require_memory(
+            8 * width**2 * (n_targets + 3) + sum(column.nbytes for column in table._columns),
+            f"the covariances of {width:,} columns{under}",
+            "use fewer columns",
+        )
+
+
+@dataclass(frozen=True)
+class BGe(_Gaussian):
     """The Bayesian Gaussian score, for continuous columns (Kuipers, Moffa and Heckerman, 2014).
 
     Args:
@@ -30,6 +95,8 @@ class BGe:
     aw: float | None = None
     standardize: bool = True
 
+    _name = "bge"
+
     def __post_init__(self) -> None:
         vars(self).update(
             am=positive("am", self.am),
@@ -38,130 +105,87 @@ class BGe:
         )
 
 
+class _Mixed(_Gaussian):
+    """BGe, with each discrete column as indicators."""
+
+    _name = "mixed"
+    _remarks = (
+        "The score for mixed tables is an approximation: it treats the levels of a discrete "
+        "column as numeric indicators.",
+    )
+
+
 @dataclass(frozen=True)
-class BDeu:
+class BDeu(Score):
     """The Bayesian Dirichlet score, for discrete columns. `ess` is the prior's weight, in rows."""
 
     ess: float = 1.0
 
+    _name = "bdeu"
+    _kind = "discrete"
+    _is_linear = False
+    _holds_rows = True
+    _crowding = (
+        " With few rows, or with columns that fix one another, BDeu favours many parents "
+        "whatever the bound."
+    )
+
     def __post_init__(self) -> None:
         vars(self).update(ess=positive("ess", self.ess))
 
+    def _require_room(self, table: Table) -> None:
+        # Each row is held as codes, as a byte for each level, and in a table of equal rows.
+        row = 64 + sum(4 + min(count, 16) for count in level_counts(table))
+        what = f"the counts of {table.n_rows:,} rows"
+        require_memory(row * table.n_rows, what, "use fewer rows or columns")
 
-Score: TypeAlias = BGe | BDeu | Literal["mixed"]
 
-_NAMED: dict[str, Score] = {"bge": BGe(), "bdeu": BDeu(), "mixed": "mixed"}
+# A score as settings show it. One with no settings of its own goes by its name.
+ScoreSetting: TypeAlias = BGe | BDeu | Literal["mixed"]
+
+_NAMED: dict[str, Score] = {score._name: score for score in (BGe(), BDeu(), _Mixed())}
 SCORES = ("auto", *_NAMED)
 
 
-def log_marginal_likelihood(
-    graph: DAG | CPDAG | PDAG,
-    table: Any,
-    *,
-    score: str | BGe | BDeu = "auto",
-    targets: Targets | None = None,
-) -> float:
-    """The natural logarithm of the probability of a table, given a DAG or a class of DAGs.
-
-    The graph's vertices are the table's columns, in any order. No prior on graphs is included.
-    `table`, `score` and `targets` are as for `learn`.
-    """
-    require_type("graph", graph, DAG, CPDAG, PDAG)
-    table, chosen = scored_table(table, score, targets)
-    _require_same_variables(graph, table)
-    if not isinstance(graph, DAG):
-        _require_one_score(graph, table)
-        graph = graph.to_dag()
-    return evidence_of(table, chosen).log_likelihood(graph._in_order(table.names)._core)
-
-
-def scored_table(data: Any, score: object, targets: Targets | None) -> tuple[Table, Score]:
-    """The table as the score needs it, and the score that "auto" stands for."""
-    if isinstance(score, BGe | BDeu):
-        chosen: Score = score
-    elif isinstance(score, str) and score.lower() in _NAMED:
-        chosen = _NAMED[score.lower()]
-    elif isinstance(score, str) and score == "auto":
-        table = as_table(data, targets=targets)
-        discrete = len(table.levels)
-        return table, _NAMED[{0: "bge", len(table.names): "bdeu"}.get(discrete, "mixed")]
-    else:
-        raise InvalidArgumentError(
-            f"score must be one of {', '.join(SCORES)}, or a BGe(...) or BDeu(...), "
-            f"not {reprlib.repr(score)}"
-        )
-    return as_table(data, score=name_of(chosen), targets=targets), chosen
-
-
-def evidence_of(table: Table, score: Score) -> _core.Evidence:
-    """All that the score needs of the table."""
-    found = table.levels
-    levels = [len(found.get(name, ())) for name in table.names]
-    experiments, rows = table._experiments or ([], None)
-    if isinstance(score, BDeu):
-        return _core.Evidence.discrete(table._columns, levels, experiments, rows, score.ess)
-    _require_room_for_moments(table, levels, len(set().union(*experiments)))
-    prior = score if isinstance(score, BGe) else BGe()
-    return _core.Evidence.gaussian(
-        table._columns, levels, experiments, rows, prior.am, prior.aw, prior.standardize
+def score_of(given: object) -> Score:
+    """The score that an argument or a setting stands for."""
+    if isinstance(given, Score):
+        return given
+    if isinstance(given, str) and given.lower() in _NAMED:
+        return _NAMED[given.lower()]
+    raise InvalidArgumentError(
+        f"score must be one of {', '.join(SCORES)}, or a BGe(...) or BDeu(...), "
+        f"not {reprlib.repr(given)}"
     )
 
 
-def name_of(score: Score) -> str:
-    return score if isinstance(score, str) else "bge" if isinstance(score, BGe) else "bdeu"
+def as_setting(score: Score) -> Any:
+    return score if asdict(score) else score._name
 
 
-def score_to_json(score: Score) -> dict[str, Any]:
-    return {"name": name_of(score), **({} if isinstance(score, str) else asdict(score))}
+def fitting_score(table: Table) -> Score:
+    """The Bayesian score for the table's kinds of column."""
+    return _NAMED[{0: "bge", len(table.names): "bdeu"}.get(len(table.levels), "mixed")]
+
+
+def scored_table(data: Any, given: object, targets: Targets | None) -> tuple[Table, Score]:
+    """The table as the score needs it, and the score that "auto" stands for."""
+    if isinstance(given, str) and given == "auto":
+        table = as_table(data, targets=targets)
+        return table, fitting_score(table)
+    score = score_of(given)
+    return score._table(data, targets), score
 
 
 def score_from_json(stored: dict[str, Any]) -> Score:
-    for usual in _NAMED.values():
-        form = score_to_json(usual)
-        if stored.keys() == form.keys() and stored["name"] == form["name"]:
-            given = {key: value for key, value in stored.items() if key != "name"}
-            return usual if isinstance(usual, str) else type(usual)(**given)
-    raise InvalidArgumentError(f"{reprlib.repr(stored)} describes no score")
+    """A setting that is absent has its default."""
+    usual = _NAMED.get(name) if isinstance(name := stored.get("name"), str) else None
+    if usual is None or not stored.keys() <= usual._to_json().keys():
+        raise InvalidArgumentError(f"{reprlib.repr(stored)} describes no score")
+    return type(usual)(**{key: value for key, value in stored.items() if key != "name"})
 
 
-def _require_room_for_moments(table: Table, levels: list[int], n_targets: int) -> None:
-    width = sum(max(count - 1, 1) for count in levels)
-    if width > _core.MAX_COLUMNS:
-        widest = max(range(len(levels)), key=levels.__getitem__)
-        raise TooLargeError(
-            f"the mixed score takes at most {_core.MAX_COLUMNS:,} columns and levels in all, and "
-            f"this table has {width:,}; the column {shown(table.names[widest])} has "
-            f"{levels[widest]:,} levels, so group them, or pass columns= without it"
-        )
-    require_memory(
-        8 * width**2 * (n_targets + 3),
-        f"the covariances of {width:,} columns" + f" under {n_targets:,} targets" * bool(n_targets),
-        "use fewer columns",
-    )
-
-
-def _require_same_variables(graph: DAG | CPDAG | PDAG, table: Table) -> None:
-    columns, vertices = set(table.names), set(graph.vertices)
-    if unknown := [vertex for vertex in graph.vertices if vertex not in columns]:
-        raise InvalidGraphError(
-            f"the graph's vertices must be the table's columns, but it has "
-            f"{unknown_labels(unknown, table.names)}"
-        )
-    if spare := [name for name in table.names if name not in vertices]:
-        raise InvalidGraphError(
-            f"the graph has no vertex for the {columns_named(spare)}; add what it lacks, or score "
-            "Table(table, columns=graph.vertices)"
-        )
-
-
-def _require_one_score(graph: CPDAG | PDAG, table: Table) -> None:
-    """Members score alike unless an experiment tells them apart."""
-    if table._experiments is None:
-        return
-    targets = [{table.names[at] for at in one} for one in table._experiments[0]]
-    for x, y in graph.orient(()).undirected_edges:
-        if any((x in one) != (y in one) for one in targets):
-            raise InvalidGraphError(
-                f"the experiments tell {shown(x)} -> {shown(y)} from {shown(y)} -> {shown(x)}, so "
-                "this graph's members differ in score; pass one DAG"
-            )
+def level_counts(table: Table) -> list[int]:
+    """Each column's number of levels, or 0 if it is continuous."""
+    levels = table.levels
+    return [len(levels.get(name, ())) for name in table.names]

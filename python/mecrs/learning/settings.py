@@ -11,7 +11,7 @@ from ..base.limits import MAX_CHAINS
 from ..errors import InvalidArgumentError
 from ..estimates.provenance import Description
 from ..graphs.knowledge import Knowledge
-from .scores import Score, name_of, score_to_json
+from .scores import Score, ScoreSetting, score_of
 
 METHODS = ("auto", "exact", "mcmc")
 PRIORS_ON = ("dags", "classes")
@@ -22,6 +22,19 @@ DEFAULT_DRAWS = 1000
 MAX_DRAWS = 10_000_000
 # What a run may change when it goes on.
 GOALS = ("precision", "max_seconds", "draws")
+# What a file means by a setting that it lacks. These never change, whatever `learn`'s defaults do.
+WHEN_ABSENT = {
+    "prior": "fair",
+    "prior_on": "dags",
+    "max_parents": 12,
+    "knowledge": None,
+    "precision": 0.01,
+    "max_seconds": None,
+    "draws": 1000,
+    "chains": 4,
+    "seed": 0,
+    "version": "0.1.0",
+}
 
 
 @dataclass(frozen=True)
@@ -32,7 +45,7 @@ class LearningSettings:
     written out. `version` is the release that began the run.
     """
 
-    score: Score
+    score: ScoreSetting
     prior: str | float
     prior_on: str
     max_parents: int
@@ -67,13 +80,17 @@ class LearningSettings:
         """The columns of the trace, each with its built-in statistic if it is one."""
         return {"log_posterior": None} | {name: name for name in _core.DEFAULT_STATISTICS}
 
+    @property
+    def _score(self) -> Score:
+        return score_of(self.score)
+
     def _to_json(self) -> dict[str, Any]:
         plain = {field.name: getattr(self, field.name) for field in fields(self)}
         knowledge = None if self.knowledge is None else self.knowledge._to_json()
-        return plain | {"score": score_to_json(self.score), "knowledge": knowledge}
+        return plain | {"score": self._score._to_json(), "knowledge": knowledge}
 
     def _describe(self) -> Description:
-        label = f"{name_of(self.score)} score\n{self.prior} prior"
+        label = f"{self._score._name} score\n{self.prior} prior"
         subject = "the posterior with the " + label.replace("\n", " and the ")
         return Description("posterior", subject, label, self.method, "", self._to_json())
 

@@ -1,77 +1,175 @@
-"""What a posterior's file holds, as laid out in docs/learning.md."""
+"""What a posterior's file holds, as laid out in docs/posterior-file.md. It has three layers:
+
+1. What lasts: the results, the settings, and the table's statistics and rows.
+2. What any sampler can restart from: each chain's graph and generator.
+3. The tuned state, which only one version of the sampler reads.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..base.archive import Damage
+from ..advice import from_plain, to_plain
+from ..base.archive import DAMAGE, Arrays, Damage
 from ..base.checks import whole_number
 from ..graphs.knowledge import Knowledge
 from ..graphs.labels import read_vertices
 from ..runs.files import field
-from .run import Data, Findings, Run, StoredEngine
-from .scores import score_from_json
-from .settings import LearningSettings
+from ..tables import Table
+from . import format_1
+from .findings import Data, Findings
+from .run import Run, Start, StoredEngine
+from .scores import as_setting, score_from_json
+from .settings import WHEN_ABSENT, LearningSettings
 
-# Gives the array of a name, type and shape, as `Archive.read` does.
-Reader: TypeAlias = Callable[..., NDArray[Any]]
+FORMAT_VERSION = 2
 
 _TABLES = ("arcs", "arc_errors", "adjacent", "adjacent_errors")
-_ARRAYS = (*_TABLES, "draw_sizes", "draw_edges", "log_posterior", "champion_edges")
+_RESULTS = (*_TABLES, "draw_sizes", "draw_edges", "log_posterior", "best_edges")
+_STATISTIC_TYPES = ("<f8", "<u4", "<u2")
+_GENERATOR_BYTES = 32
 
 
-def metadata_of(run: Run) -> dict[str, Any]:
-    data, found = run.data, run.findings
+def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]]]]:
+    """The metadata, and the arrays by name."""
+    data, found, engine = run.data, run.findings, run.engine.stored()
+    statistics = {} if run.statistics is None else run.statistics.arrays()
     results = found and {
-        "champion_log_posterior": found.champion_log_posterior,
+        "best_log_posterior": found.best_log_posterior,
         "degrees_of_freedom": None if math.isinf(freedom := found.degrees_of_freedom) else freedom,
         "doubts": [{"kind": kind, "columns": list(columns)} for kind, columns in found.doubts],
         "rounds": found.rounds,
-        "temperatures": found.temperatures,
     }
-    return {
+    metadata = {
         "names": list(data.names),
         "levels": [list(data.levels[name]) if name in data.levels else None for name in data.names],
         "n_rows": data.n_rows,
         "experiments": list(map(list, data.experiments)),
-        "notes": list(data.notes),
+        "notes": list(map(to_plain, data.notes)),
         "checksum": data.checksum,
         "settings": run.settings._to_json(),
         "finished": run.finished,
         "seconds": run.seconds,
         "results": results,
+        "statistics": run.statistics and _described(run.statistics.kind, statistics),
+        "rows": None if run.table is None else {"targets": _target_sets(run.table)},
+        "sampler_version": engine.version,
     }
 
+    def arrays() -> Iterator[tuple[str, NDArray[Any]]]:
+        yield from ((name, getattr(found, name)) for name in _RESULTS if found)
+        yield from ((f"statistics_{name}", array) for name, array in statistics.items())
+        yield from () if run.table is None else _row_arrays(run.table)
+        yield from _engine_arrays(engine)
 
-def arrays_of(run: Run) -> Iterator[tuple[str, NDArray[Any]]]:
-    if run.findings is not None:
-        yield from ((name, getattr(run.findings, name)) for name in _ARRAYS)
-    for name, part in zip(_engine_names(run.settings), run.engine.parts(), strict=True):
-        yield name, np.frombuffer(part, np.uint8)
+    return metadata, arrays()
 
 
-def read_run(metadata: dict[str, Any], read: Reader) -> Run:
-    """Reads a file, and checks all of it but the sampler's own bytes."""
+def read_run(version: int, metadata: dict[str, Any], arrays: Arrays) -> Run:
+    """Reads a file of any version. All of the first layer is checked."""
+    if version == 1:
+        metadata, arrays = format_1.renamed(metadata, arrays)
     data = _read_data(metadata)
     settings = _read_settings(field(metadata, "settings", dict), data)
     results = field(metadata, "results", dict, type(None))
-    findings = None if results is None else _read_findings(results, read, data, settings)
+    findings = None if results is None else _read_findings(results, arrays, data, settings)
     finished, seconds = field(metadata, "finished", bool), field(metadata, "seconds", float)
     if (finished and findings is None) or not 0 <= seconds < math.inf:
         raise Damage("its metadata gives an impossible state of the run")
-    parts = [read(name, "u1", None).tobytes() for name in _engine_names(settings)]
-    return Run(data, settings, StoredEngine(parts, len(data.names)), findings, finished, seconds)
+    if version == 1:
+        table, statistics = None, format_1.statistics(arrays)
+        engine = StoredEngine(format_1.starts(arrays, settings))
+    else:
+        table, statistics = _read_table(metadata, arrays, data), _read_statistics(metadata, arrays)
+        engine = _read_engine(metadata, arrays, settings)
+    if statistics and (statistics.kind, statistics.n_columns) != (
+        settings._score._kind,
+        len(data.names),
+    ):
+        raise Damage("its statistics are of another table or score")
+    return Run(data, settings, table, statistics, engine, findings, finished, seconds)
 
 
-def _engine_names(settings: LearningSettings) -> list[str]:
+def _described(kind: str, statistics: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
+    forms = {name: [array.dtype.str, array.ndim] for name, array in statistics.items()}
+    return {"kind": kind, "arrays": forms}
+
+
+def _read_statistics(metadata: dict[str, Any], arrays: Arrays) -> _core.Evidence | None:
+    described = field(metadata, "statistics", dict, type(None))
+    if described is None:
+        return None
+    found = {}
+    for name, form in field(described, "arrays", dict).items():
+        dtype, dimensions = _list(form, "statistics", str, int)
+        if dtype not in _STATISTIC_TYPES or dimensions not in range(1, 4):
+            raise Damage("its metadata has no valid statistics")
+        found[name] = arrays.read(f"statistics_{name}", dtype, *[None] * dimensions)
+    return _core.Evidence.from_arrays(field(described, "kind", str), found)
+
+
+def _target_sets(table: Table) -> list[list[int]] | None:
+    return None if table._experiments is None else list(map(list, table._experiments[0]))
+
+
+def _row_arrays(table: Table) -> Iterator[tuple[str, NDArray[Any]]]:
+    for name, dtype in (("rows_continuous", "<f8"), ("rows_discrete", "<u2")):
+        columns = [column for column in table._columns if column.dtype == dtype]
+        yield name, np.array(columns, dtype).reshape(len(columns), table.n_rows)
+    if table._experiments is not None:
+        yield "rows_experiment", table._experiments[1].astype("<u4")
+
+
+def _read_table(metadata: dict[str, Any], arrays: Arrays, data: Data) -> Table | None:
+    described = field(metadata, "rows", dict, type(None))
+    if described is None:
+        return None
+    p, n, discrete = len(data.names), data.n_rows, len(data.levels)
+    numbers = iter(arrays.read("rows_continuous", "<f8", p - discrete, n))
+    codes = iter(arrays.read("rows_discrete", "<u2", discrete, n))
+    columns = [next(codes if name in data.levels else numbers) for name in data.names]
+    experiments = None
+    if (sets := field(described, "targets", list, type(None))) is not None:
+        sets = [_columns(one, "targets", p) for one in sets]
+        experiments = sets, arrays.read("rows_experiment", "<u4", n)
+    return Table._from_parts(data.names, columns, data.levels, experiments)
+
+
+def _engine_arrays(engine: StoredEngine) -> Iterator[tuple[str, NDArray[Any]]]:
+    for at, start in enumerate(engine.starts):
+        yield f"generator_{at}", np.frombuffer(start.generator, np.uint8)
+        if start.edges is not None:
+            yield f"graph_{at}", start.edges
+    for at, part in enumerate(engine.tuned):
+        yield f"tuned_{at}", np.frombuffer(part, np.uint8)
+
+
+def _read_engine(
+    metadata: dict[str, Any], arrays: Arrays, settings: LearningSettings
+) -> StoredEngine:
+    """A damaged layer is left out, since a run can go on without it."""
+    starts: list[Start] = []
+    tuned: list[bytes] = []
     if settings.method == "exact":
-        return ["model"]
-    return ["model", "round", *(f"walker_{chain}" for chain in range(settings.chains))]
+        return StoredEngine()
+
+    def start(at: int) -> Start:
+        generator = arrays.read(f"generator_{at}", "u1", _GENERATOR_BYTES).tobytes()
+        name = f"graph_{at}"
+        return Start(generator, arrays.read(name, "<u4", None, 2) if name in arrays else None)
+
+    with suppress(*DAMAGE):
+        starts = list(map(start, range(settings.chains)))
+    with suppress(*DAMAGE):
+        names = (f"tuned_{at}" for at in range(settings.chains + 1))
+        tuned = [arrays.read(name, "u1", None).tobytes() for name in names]
+    return StoredEngine(starts, tuned, field(metadata, "sampler_version", int, type(None)))
 
 
 def _list(items: Any, name: str, *types: type) -> tuple[Any, ...]:
@@ -97,46 +195,47 @@ def _read_data(metadata: dict[str, Any]) -> Data:
         {name: _list(its, "levels", str, int, float, bool) for name, its in levels if its},
         whole_number("n_rows", field(metadata, "n_rows")),
         tuple(_columns(one, "experiments", len(names)) for one in experiments),
-        _list(field(metadata, "notes"), "notes", str),
+        tuple(map(from_plain, field(metadata, "notes", list))),
         field(metadata, "checksum", int),
     )
 
 
 def _read_settings(stored: dict[str, Any], data: Data) -> LearningSettings:
+    stored = WHEN_ABSENT | stored
     given = {entry.name: field(stored, entry.name) for entry in fields(LearningSettings)}
     given["version"] = field(stored, "version", str)
-    given["score"] = score_from_json(field(stored, "score", dict))
+    given["score"] = as_setting(score_from_json(field(stored, "score", dict)))
     if given["knowledge"] is not None:
         given["knowledge"] = Knowledge._from_json(given["knowledge"])._resolved(data.names)
     return LearningSettings(**given)
 
 
 def _read_findings(
-    results: dict[str, Any], read: Reader, data: Data, settings: LearningSettings
+    results: dict[str, Any], arrays: Arrays, data: Data, settings: LearningSettings
 ) -> Findings:
     p = len(data.names)
-    tables = {name: read(name, "<f8", p, p) for name in _TABLES}
+    tables = {name: arrays.read(name, "<f8", p, p) for name in _TABLES}
     for name, table in tables.items():
         if not 0 <= table.min() <= table.max() <= 1:
             raise Damage(f"{name} has a value that is not between 0 and 1")
-    sizes = read("draw_sizes", "<u4", settings.chains, None)
-    edges = read("draw_edges", "<u4", int(sizes.sum(dtype=np.uint64)), 2)
-    log_posterior = read("log_posterior", "<f8", *sizes.shape)
-    champion = read("champion_edges", "<u4", None, 2)
+    sizes = arrays.read("draw_sizes", "<u4", settings.chains, None)
+    edges = arrays.read("draw_edges", "<u4", int(sizes.sum(dtype=np.uint64)), 2)
+    log_posterior = arrays.read("log_posterior", "<f8", *sizes.shape)
+    best = arrays.read("best_edges", "<u4", None, 2)
     try:
         _core.DagSample(p, sizes.ravel(), edges).check()
-        _core.Dag(p, champion)
+        _core.Dag(p, best)
     except _core.Defect:
         raise Damage("it holds a graph that is no DAG on its columns") from None
     if settings.knowledge is not None:
         allowed, required = settings.knowledge._tables(data.names)
-        for arcs, count in ((tuple(edges.T), sizes.size), (tuple(champion.T), 1)):
+        for arcs, count in ((tuple(edges.T), sizes.size), (tuple(best.T), 1)):
             if not allowed[arcs].all() or required[arcs].sum() != count * required.sum():
                 raise Damage("it holds a graph that breaks its knowledge")
-    best = field(results, "champion_log_posterior", float)
+    height = field(results, "best_log_posterior", float)
     freedom = field(results, "degrees_of_freedom", float, type(None))
     freedom = math.inf if freedom is None else freedom
-    if not (np.isfinite(log_posterior).all() and math.isfinite(best) and freedom > 0):
+    if not (np.isfinite(log_posterior).all() and math.isfinite(height) and freedom > 0):
         raise Damage("it has a score that is not finite, or errors with no degrees of freedom")
     doubts = [
         (field(doubt, "kind", str), _columns(field(doubt, "columns"), "doubts", p))
@@ -147,10 +246,9 @@ def _read_findings(
         draw_sizes=sizes,
         draw_edges=edges,
         log_posterior=log_posterior,
-        champion_edges=champion,
-        champion_log_posterior=best,
+        best_edges=best,
+        best_log_posterior=height,
         degrees_of_freedom=freedom,
         doubts=doubts,
         rounds=whole_number("rounds", field(results, "rounds")),
-        temperatures=whole_number("temperatures", field(results, "temperatures")),
     )

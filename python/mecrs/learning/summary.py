@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+from ..advice import either
 from ..causal.targets import PosteriorRanking
 from ..graphs.labels import shown
 from ..tables.notes import counted, listed, percent
@@ -12,7 +13,6 @@ from .actions import next_experiment, quick_ranking
 from .doubts import bound_doubt, convergence_doubt
 from .draws import Draws
 from .links import Link, likely_links
-from .scores import BDeu, BGe, name_of
 from .sections import Section, plain
 
 LIKELY, POSSIBLE = 0.5, 0.2
@@ -183,7 +183,8 @@ class PosteriorSummary:
             + [percent(column(link)) for column in columns.values()]
             for link in links[:most]
         ]
-        more = f"And {len(links) - most:,} more: posterior.edges() has them all."
+        where = either("posterior.edges() has", "--output writes")
+        more = f"And {len(links) - most:,} more: " + where + " them all."
         return Section(title, [meaning], ["", *columns], rows, [more] * (len(links) > most))
 
     def _trust(self) -> Section:
@@ -191,7 +192,7 @@ class PosteriorSummary:
         settings, error = draws.settings, float(draws.findings.arc_errors.max())
         within = f"within about {counted(max(round(200 * error), 1), 'percentage point')}"
         if unconverged:
-            verdict = f"No. {unconverged}"
+            verdict = "No. " + unconverged
         elif not draws.independent:
             agree = f"{settings.chains:,} chains searched the graphs apart and agree"
             agree = agree if settings.chains > 1 else "The one chain is steady"
@@ -218,21 +219,15 @@ class PosteriorSummary:
         )
 
     def _assumptions(self) -> Section:
-        settings = self._draws.settings
+        settings, score = self._draws.settings, self._draws.settings._score
         assumed = ["no hidden cause acts on two of the variables", "there are no cycles"]
-        assumed.append("the rows are independent")
-        if not isinstance(settings.score, BDeu):
-            assumed.append("effects between continuous columns are linear, with normal noise")
+        assumed += ["the rows are independent", *score._assumptions]
         lines = [f"The chances hold only if {', '.join(assumed[:-1])}, and {assumed[-1]}."]
-        if not isinstance(settings.score, BGe | BDeu):
-            lines.append(
-                "The score for mixed tables is an approximation: it treats the levels of a "
-                "discrete column as numeric indicators."
-            )
-        changed = "" if settings.score in (BGe(), BDeu(), "mixed") else f", as {settings.score}"
+        lines += score._remarks
+        changed = "" if score == type(score)() else f", as {score}"
         per_class = ", on classes" * (settings.prior_on == "classes")
         lines.append(
-            f"Score: {name_of(settings.score)}{changed}. Prior: {settings.prior}{per_class}. "
+            f"Score: {score._name}{changed}. Prior: {settings.prior}{per_class}. "
             f"At most {counted(settings.max_parents, 'direct cause')} of a variable."
         )
         return Section("What is assumed", lines)

@@ -4,9 +4,7 @@ import errno
 import json
 import os
 import stat
-import struct
 import zipfile
-import zlib
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .. import _core
-from ..base.archive import Archive, Damage
+from ..base.archive import DAMAGE, Archive, Damage
 from ..base.atomic import replacing
 from ..base.checks import is_real, whole_number
 from ..errors import InvalidArgumentError, InvalidFileError, MecrsError, TooLargeError
@@ -24,17 +22,6 @@ from .signals import keeping_interrupts
 Kind = TypeVar("Kind", bound=Sampler[Any, Any])
 
 _METADATA = "mecrs_metadata"
-# What zipfile, json and our own checks raise for bytes that they cannot use.
-_SIGNS_OF_DAMAGE = (
-    Damage,
-    EOFError,
-    OverflowError,
-    RuntimeError,
-    ValueError,
-    struct.error,
-    zipfile.BadZipFile,
-    zlib.error,
-)
 
 
 class _Foreign(Exception):
@@ -76,8 +63,7 @@ def read_file(path: Path, *kinds: type[Kind]) -> Kind:
             raise InvalidFileError(f"{path} {error}") from None
         except TooLargeError:
             raise
-        # A wrong offset in the archive shows as a failed seek.
-        except (*_SIGNS_OF_DAMAGE, MecrsError, OSError) as error:
+        except (*DAMAGE, MecrsError) as error:
             raise InvalidFileError(f"{path} is damaged: {str(error) or 'it ends early'}") from None
 
 

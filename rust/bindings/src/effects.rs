@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use crate::calls::{LONG, call};
 use crate::causal::Background;
 use crate::draws::DagSample;
+use crate::evidence::Evidence;
 use crate::graphs::Dag;
-use crate::learning::Model;
 
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -19,14 +19,14 @@ fn cause((column, from, to): (usize, u16, u16)) -> Cause {
 #[pyfunction]
 pub fn draw_effects<'py>(
     py: Python<'py>,
-    model: &Model,
+    evidence: &Evidence,
     sample: &DagSample,
     causes: Vec<(usize, u16, u16)>,
     response: (usize, u16),
     is_discrete: Vec<bool>,
     seed: u64,
 ) -> PyResult<(Flat<'py, f64>, Flat<'py, u8>, Vec<f64>)> {
-    let (evidence, sample) = (model.0.model().evidence().clone(), sample.0.clone());
+    let (evidence, sample) = (evidence.0.clone(), sample.0.clone());
     let causes = causes.into_iter().map(cause).collect();
     let question = Question { causes, response: response.0, level: response.1, is_discrete };
     let found =

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use mecrs_core::{self as core, Bge, Table, Values};
-use numpy::PyReadonlyArray1;
+use mecrs_core::{self as core, Arrays, Numbers, Options, Table, Values, format_1};
+use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::calls::{call, exception};
 use crate::graphs::Dag;
@@ -33,40 +34,88 @@ fn table(
     Table::new(columns, experiments, rows).map_err(exception)
 }
 
+#[derive(FromPyObject)]
+enum GivenArray<'py> {
+    Reals(PyReadonlyArrayDyn<'py, f64>),
+    Counts(PyReadonlyArrayDyn<'py, u32>),
+    Codes(PyReadonlyArrayDyn<'py, u16>),
+}
+
+fn shaped<T: Element>(
+    py: Python<'_>,
+    shape: Vec<usize>,
+    flat: Vec<T>,
+) -> PyResult<Bound<'_, PyAny>> {
+    Ok(flat.into_pyarray(py).reshape(shape)?.into_any())
+}
+
+fn flat<T: Element + Copy>(array: PyReadonlyArrayDyn<'_, T>) -> Vec<T> {
+    array.as_array().iter().copied().collect()
+}
+
 #[pymethods]
 impl Evidence {
-    #[staticmethod]
-    #[expect(clippy::too_many_arguments, reason = "they are Python's arguments")]
-    fn gaussian(
+    #[new]
+    fn new(
         py: Python<'_>,
+        kind: String,
         columns: Vec<Bound<'_, PyAny>>,
         levels: Vec<usize>,
         experiments: Vec<Vec<u16>>,
         experiment_of_row: Rows<'_>,
-        am: f64,
-        aw: Option<f64>,
-        standardize: bool,
+        options: Options,
     ) -> PyResult<Self> {
         let table = table(columns, levels, experiments, experiment_of_row)?;
-        let options = Bge { am, aw, standardize };
-        let evidence =
-            call(py, table.work(), move |stop| core::Evidence::gaussian(table, options, stop))?;
-        Ok(Self(evidence.into()))
+        let work = table.work();
+        call(py, work, move |stop| core::Evidence::named(&kind, &table, &options, stop))
+            .map(|evidence| Self(evidence.into()))
+    }
+
+    #[getter]
+    fn kind(&self) -> &'static str {
+        self.0.name()
+    }
+
+    #[getter]
+    fn n_columns(&self) -> usize {
+        self.0.n_columns()
+    }
+
+    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let arrays = PyDict::new(py);
+        for (name, (shape, numbers)) in self.0.to_arrays().0 {
+            let array = match numbers {
+                Numbers::Reals(flat) => shaped(py, shape, flat),
+                Numbers::Counts(flat) => shaped(py, shape, flat),
+                Numbers::Codes(flat) => shaped(py, shape, flat),
+            };
+            arrays.set_item(name, array?)?;
+        }
+        Ok(arrays)
     }
 
     #[staticmethod]
-    fn discrete(
-        py: Python<'_>,
-        columns: Vec<Bound<'_, PyAny>>,
-        levels: Vec<usize>,
-        experiments: Vec<Vec<u16>>,
-        experiment_of_row: Rows<'_>,
-        ess: f64,
-    ) -> PyResult<Self> {
-        let table = table(columns, levels, experiments, experiment_of_row)?;
-        let evidence =
-            call(py, table.work(), move |stop| core::Evidence::discrete(table, ess, stop))?;
-        Ok(Self(evidence.into()))
+    fn from_arrays(kind: &str, arrays: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let mut all = Arrays::default();
+        for (name, array) in arrays {
+            let name = &name.extract::<String>()?;
+            all = match array.extract()? {
+                GivenArray::Reals(array) => all.with(name, flat(array)),
+                GivenArray::Counts(array) => all.with(name, flat(array)),
+                GivenArray::Codes(array) => all.with(name, flat(array)),
+            };
+        }
+        Ok(Self(core::Evidence::from_arrays(kind, all).map_err(exception)?.into()))
+    }
+
+    #[staticmethod]
+    fn from_format_1(model: &[u8]) -> PyResult<Self> {
+        Ok(Self(format_1::evidence(model).map_err(exception)?.into()))
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+        let contents = (this.get().kind(), this.get().arrays(this.py())?);
+        Ok((this.get_type().getattr("from_arrays")?, contents))
     }
 
     fn log_likelihood(&self, py: Python<'_>, dag: &Dag) -> PyResult<f64> {

@@ -2,33 +2,72 @@
 
 use std::sync::Arc;
 
-use mecrs_core::{self as core, Assumptions, EdgeTable, Goals, Learner, Prior};
-use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
+use mecrs_core::{self as core, Ablation, Goals, Learner, Prior, Start, bytes, format_1};
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::calls::{LONG, call, exception};
-use crate::convert::{self, Table};
+use crate::convert::{self, EdgesIn, Table};
 use crate::evidence::Evidence;
 use crate::graphs::Dag;
+use crate::outcome::Outcome;
 use crate::sampling::Stop;
 
-type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
-type Reduced<'py> = PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))>;
-type Run = (Round, Vec<Walker>);
+type Chains<'py> = Vec<PyRef<'py, PosteriorChain>>;
+type Run = (Round, Vec<PosteriorChain>);
+pub type GivenGoals = (usize, f64, bool);
+pub type GivenStart<'py> = (Vec<u8>, Option<EdgesIn<'py>>);
+pub type PlainStart<'py> = (Bound<'py, PyBytes>, Option<Table<'py>>);
 
-/// What pickle needs to make the object again from its bytes.
-fn reduced<'py>(object: &Bound<'py, PyAny>) -> Reduced<'py> {
-    let bytes = object.call_method0("to_bytes")?.cast_into()?;
-    Ok((object.get_type().getattr("from_bytes")?, (bytes,)))
+/// The methods of a class that holds a value of the core, with `to_bytes` and pickling by it.
+macro_rules! picklable {
+    (impl $class:ident { $($methods:tt)* }) => {
+        #[pymethods]
+        impl $class {
+            fn to_bytes(&self) -> Vec<u8> {
+                mecrs_core::bytes::to_bytes(&self.0)
+            }
+
+            #[staticmethod]
+            fn from_bytes(data: &[u8]) -> PyResult<Self> {
+                mecrs_core::bytes::from_bytes(data).map(Self).map_err(exception)
+            }
+
+            fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
+                Ok((this.get_type().getattr("from_bytes")?, (this.get().to_bytes(),)))
+            }
+
+            $($methods)*
+        }
+    };
 }
 
-fn run((round, walkers): (core::Round, Vec<core::Walker>)) -> Run {
-    (Round(round), walkers.into_iter().map(Walker).collect())
+pub fn goals((draws, precision, is_limited): GivenGoals) -> Goals {
+    Goals { draws, precision, is_limited }
 }
 
-fn core_walkers(walkers: &[PyRef<'_, Walker>]) -> Vec<core::Walker> {
-    walkers.iter().map(|walker| walker.0.clone()).collect()
+/// None if the edges, which may come from a file, are no DAG on `p` vertices.
+fn dag(p: usize, edges: Option<&EdgesIn<'_>>) -> Option<core::Dag> {
+    core::Dag::new(p, &convert::edges(edges?).ok()?).ok()
+}
+
+pub fn plain(py: Python<'_>, start: Start) -> PyResult<PlainStart<'_>> {
+    let edges = start.graph.map(|graph| convert::table(py, graph.directed_edges()));
+    Ok((PyBytes::new(py, &start.generator.state()), edges.transpose()?))
+}
+
+fn run((round, chains): (core::Round, Vec<core::PosteriorChain>)) -> Run {
+    (Round(round), chains.into_iter().map(PosteriorChain).collect())
+}
+
+fn core_chains(chains: &Chains<'_>) -> Vec<core::PosteriorChain> {
+    chains.iter().map(|chain| chain.0.clone()).collect()
+}
+
+#[pyfunction]
+pub fn start_from_format_1<'py>(py: Python<'py>, walker: &[u8]) -> PyResult<PlainStart<'py>> {
+    plain(py, format_1::start(walker).map_err(exception)?)
 }
 
 #[derive(FromPyObject)]
@@ -38,62 +77,53 @@ enum GivenPrior {
 }
 
 #[pyclass(frozen, module = "mecrs._core")]
-pub struct Model(pub Arc<Learner>);
+pub struct Assumptions(pub core::Assumptions);
 
-impl From<core::Model> for Model {
-    fn from(model: core::Model) -> Self {
-        Self(Arc::new(Learner::new(model)))
+picklable! {
+    impl Assumptions {
+        #[new]
+        fn new(
+            prior: GivenPrior,
+            per_class: bool,
+            max_parents: usize,
+            allowed: Option<PyReadonlyArray2<'_, bool>>,
+            required: Option<PyReadonlyArray2<'_, bool>>,
+        ) -> PyResult<Self> {
+            let prior = match prior {
+                GivenPrior::Name(name) => Prior::named(&name).map_err(exception)?,
+                GivenPrior::Chance(chance) => Prior::Edge(chance),
+            };
+            let [allowed, required] =
+                [allowed, required].map(|table| Some(table?.as_array().iter().copied().collect()));
+            Ok(Self(core::Assumptions { prior, per_class, max_parents, allowed, required, given: 0 }))
+        }
     }
 }
+
+#[pyclass(frozen, module = "mecrs._core")]
+pub struct Model(Arc<Learner>);
 
 #[pymethods]
 impl Model {
     #[new]
-    fn new(
-        evidence: &Evidence,
-        prior: GivenPrior,
-        per_class: bool,
-        max_parents: usize,
-        allowed: Option<PyReadonlyArray2<'_, bool>>,
-        required: Option<PyReadonlyArray2<'_, bool>>,
-    ) -> PyResult<Self> {
-        let prior = match prior {
-            GivenPrior::Name(name) => Prior::named(&name).map_err(exception)?,
-            GivenPrior::Chance(chance) => Prior::Edge(chance),
-        };
-        let [allowed, required] =
-            [allowed, required].map(|table| Some(table?.as_array().iter().copied().collect()));
-        let assumptions = Assumptions { prior, per_class, max_parents, allowed, required };
-        core::Model::new(evidence.0.clone(), assumptions).map(Self::from).map_err(exception)
+    fn new(evidence: &Evidence, assumptions: &Assumptions) -> PyResult<Self> {
+        let model = core::Model::new(evidence.0.clone(), assumptions.0.clone());
+        Ok(Self(Learner::new(model.map_err(exception)?).into()))
     }
 
-    fn without(&self, mechanisms: Vec<String>) -> PyResult<Self> {
-        let mut model = core::Model::from_bytes(&self.0.model().to_bytes()).map_err(exception)?;
-        model.without = mechanisms;
-        Ok(model.into())
-    }
-
-    fn to_bytes(&self, py: Python<'_>) -> Vec<u8> {
-        py.detach(|| self.0.model().to_bytes())
-    }
-
-    #[staticmethod]
-    fn from_bytes(py: Python<'_>, data: &[u8]) -> PyResult<Self> {
-        py.detach(|| core::Model::from_bytes(data)).map(Self::from).map_err(exception)
-    }
-
-    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
-        reduced(this)
-    }
-
-    #[getter]
-    fn n_vertices(&self) -> usize {
-        self.0.model().n_vertices()
+    fn __getnewargs__(&self) -> (Evidence, Assumptions) {
+        let model = self.0.model();
+        (Evidence(model.evidence().clone()), Assumptions(model.assumptions().clone()))
     }
 
     #[getter]
     fn prefers_exact(&self) -> bool {
         self.0.model().prefers_exact()
+    }
+
+    #[getter]
+    fn exact_seconds(&self) -> f64 {
+        self.0.model().exact_seconds()
     }
 
     fn log_weight(&self, py: Python<'_>, dag: &Dag) -> PyResult<f64> {
@@ -107,72 +137,73 @@ impl Model {
         &self,
         py: Python<'_>,
         chains: usize,
-        draws: usize,
-        precision: f64,
+        asked: GivenGoals,
         seed: &[u8],
     ) -> PyResult<Outcome> {
         let (learner, mut rng) = (self.0.clone(), convert::generator(seed)?);
-        let goals = Goals { draws, precision, is_limited: true };
-        call(py, LONG, move |stop| learner.model().exact(chains, goals, &mut rng, stop))
+        call(py, LONG, move |stop| learner.model().exact(chains, goals(asked), &mut rng, stop))
             .map(Outcome)
     }
 
+    #[pyo3(signature = (starts, best, asked, without = Vec::new()))]
     fn start(
         &self,
-        seeds: Vec<Vec<u8>>,
-        draws: usize,
-        precision: f64,
-        limited: bool,
+        starts: Vec<GivenStart<'_>>,
+        best: Option<EdgesIn<'_>>,
+        asked: GivenGoals,
+        without: Vec<String>,
     ) -> PyResult<Run> {
-        let generators =
-            seeds.iter().map(|seed| convert::generator(seed)).collect::<PyResult<_>>()?;
-        self.0
-            .start(generators, Goals { draws, precision, is_limited: limited })
-            .map(run)
-            .map_err(exception)
+        let p = self.0.model().n_vertices();
+        let start = |(seed, edges): &GivenStart<'_>| {
+            Ok(Start { generator: convert::generator(seed)?, graph: dag(p, edges.as_ref()) })
+        };
+        let starts = starts.iter().map(start).collect::<PyResult<_>>()?;
+        let (best, ablation) =
+            (dag(p, best.as_ref()), Ablation::without(&without).map_err(exception)?);
+        self.0.start(starts, best.as_ref(), goals(asked), ablation).map(run).map_err(exception)
+    }
+
+    fn restore(&self, py: Python<'_>, round: &[u8], chains: Vec<Vec<u8>>) -> PyResult<Run> {
+        let restored = py.detach(|| {
+            let chains = chains.iter().map(|chain| bytes::from_bytes(chain));
+            let (round, chains) =
+                (bytes::from_bytes(round)?, chains.collect::<Result<Vec<_>, _>>()?);
+            self.0.check(&round, &chains).map(|()| (round, chains))
+        });
+        restored.map(run).map_err(exception)
     }
 
     fn advance(
         &self,
         py: Python<'_>,
         round: &Round,
-        walker: &Walker,
+        chain: &PosteriorChain,
         seconds: f64,
+        patience: f64,
         stop: &Stop,
-    ) -> Walker {
-        Walker(py.detach(|| self.0.advance(&round.0, &walker.0, seconds, &stop.0)))
+    ) -> PosteriorChain {
+        PosteriorChain(py.detach(|| self.0.advance(&round.0, &chain.0, seconds, patience, &stop.0)))
     }
 
-    #[pyo3(signature = (round, walkers, threads = 1))]
-    fn meet(
+    fn end_round(
         &self,
         py: Python<'_>,
         round: &Round,
-        walkers: Vec<PyRef<'_, Walker>>,
+        chains: Chains<'_>,
         threads: usize,
     ) -> PyResult<Run> {
-        let (learner, round, walkers) = (self.0.clone(), round.0.clone(), core_walkers(&walkers));
-        call(py, round.meeting_work(), move |_| learner.meet(&round, walkers, threads)).map(run)
+        let (learner, round, chains) = (self.0.clone(), round.0.clone(), core_chains(&chains));
+        let work = round.ending_work(chains.len());
+        call(py, work, move |_| learner.end_round(&round, chains, threads)).map(run)
     }
 
-    fn outcome(
-        &self,
-        py: Python<'_>,
-        round: &Round,
-        walkers: Vec<PyRef<'_, Walker>>,
-    ) -> Option<Outcome> {
-        let walkers = core_walkers(&walkers);
-        py.detach(|| self.0.outcome(&round.0, &walkers)).map(Outcome)
+    fn outcome(&self, py: Python<'_>, round: &Round, chains: Chains<'_>) -> Option<Outcome> {
+        let chains = core_chains(&chains);
+        py.detach(|| round.0.outcome(&chains)).map(Outcome)
     }
 
-    fn check(
-        &self,
-        py: Python<'_>,
-        round: &Round,
-        walkers: Vec<PyRef<'_, Walker>>,
-    ) -> PyResult<()> {
-        let walkers = core_walkers(&walkers);
-        py.detach(|| self.0.check(&round.0, &walkers)).map_err(exception)
+    fn limit_caches(&self, bytes: usize) {
+        self.0.limit_caches(bytes);
     }
 
     fn rest(&self) {
@@ -183,141 +214,49 @@ impl Model {
 #[pyclass(frozen, module = "mecrs._core")]
 pub struct Round(core::Round);
 
-#[pymethods]
-impl Round {
-    fn to_bytes(&self) -> Vec<u8> {
-        self.0.to_bytes()
-    }
+picklable! {
+    impl Round {
+        #[getter]
+        fn number(&self) -> usize {
+            self.0.number()
+        }
 
-    #[staticmethod]
-    fn from_bytes(data: &[u8]) -> PyResult<Self> {
-        core::Round::from_bytes(data).map(Self).map_err(exception)
-    }
+        #[getter]
+        fn finished(&self) -> bool {
+            self.0.is_finished()
+        }
 
-    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
-        reduced(this)
-    }
+        #[getter]
+        fn largest_error(&self) -> f64 {
+            self.0.largest_error()
+        }
 
-    #[getter]
-    fn number(&self) -> usize {
-        self.0.number()
-    }
+        fn is_over_for(&self, chain: &PosteriorChain) -> bool {
+            self.0.is_over_for(&chain.0)
+        }
 
-    #[getter]
-    fn finished(&self) -> bool {
-        self.0.is_finished()
-    }
+        fn progress(&self, chains: Chains<'_>) -> f64 {
+            self.0.progress(&core_chains(&chains))
+        }
 
-    #[getter]
-    fn has_draws(&self) -> bool {
-        self.0.has_draws()
-    }
-
-    #[getter]
-    fn largest_error(&self) -> f64 {
-        self.0.largest_error()
-    }
-
-    fn progress(&self, walkers: Vec<PyRef<'_, Walker>>) -> f64 {
-        self.0.progress(walkers.iter().map(|walker| &walker.0))
-    }
-
-    fn extended(&self, draws: usize, precision: f64, limited: bool) -> Self {
-        Self(self.0.extended(Goals { draws, precision, is_limited: limited }))
+        fn extended(&self, asked: GivenGoals) -> Self {
+            Self(self.0.extended(goals(asked)))
+        }
     }
 }
 
 #[pyclass(frozen, module = "mecrs._core")]
-pub struct Walker(core::Walker);
+pub struct PosteriorChain(core::PosteriorChain);
 
-#[pymethods]
-impl Walker {
-    fn to_bytes(&self) -> Vec<u8> {
-        self.0.to_bytes()
-    }
+picklable! {
+    impl PosteriorChain {
+        #[getter]
+        fn has_draws(&self) -> bool {
+            self.0.has_draws()
+        }
 
-    #[staticmethod]
-    fn from_bytes(data: &[u8]) -> PyResult<Self> {
-        core::Walker::from_bytes(data).map(Self).map_err(exception)
-    }
-
-    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
-        reduced(this)
-    }
-
-    #[getter]
-    fn waiting(&self) -> bool {
-        self.0.is_waiting()
-    }
-}
-
-#[pyclass(frozen, module = "mecrs._core")]
-pub struct Outcome(pub core::Outcome);
-
-fn matrix<'py, T: Element>(py: Python<'py>, flat: &[T], rows: usize) -> PyResult<Matrix<'py, T>> {
-    PyArray1::from_slice(py, flat).reshape([rows, flat.len() / rows.max(1)])
-}
-
-impl Outcome {
-    fn pair<'py>(
-        &self,
-        py: Python<'py>,
-        table: &EdgeTable,
-    ) -> PyResult<(Matrix<'py, f64>, Matrix<'py, f64>)> {
-        let p = self.0.champion.n_vertices();
-        Ok((matrix(py, &table.values, p)?, matrix(py, &table.errors, p)?))
-    }
-}
-
-#[pymethods]
-impl Outcome {
-    #[getter]
-    fn arcs<'py>(&self, py: Python<'py>) -> PyResult<(Matrix<'py, f64>, Matrix<'py, f64>)> {
-        self.pair(py, &self.0.arcs)
-    }
-
-    #[getter]
-    fn adjacent<'py>(&self, py: Python<'py>) -> PyResult<(Matrix<'py, f64>, Matrix<'py, f64>)> {
-        self.pair(py, &self.0.adjacent)
-    }
-
-    #[getter]
-    fn degrees_of_freedom(&self) -> f64 {
-        self.0.degrees_of_freedom
-    }
-
-    #[getter]
-    fn sizes<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py, u32>> {
-        matrix(py, &self.0.sizes, self.0.chains)
-    }
-
-    #[getter]
-    fn edges<'py>(&self, py: Python<'py>) -> PyResult<Table<'py>> {
-        convert::table(py, self.0.edges.iter().copied())
-    }
-
-    #[getter]
-    fn log_weights<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py, f64>> {
-        matrix(py, &self.0.log_weights, self.0.chains)
-    }
-
-    #[getter]
-    fn champion(&self) -> Dag {
-        self.0.champion.clone().into()
-    }
-
-    #[getter]
-    fn doubts(&self) -> Vec<(&'static str, Vec<usize>)> {
-        self.0.doubts.iter().map(|doubt| (doubt.kind, doubt.columns.clone())).collect()
-    }
-
-    #[getter]
-    fn rounds(&self) -> usize {
-        self.0.rounds
-    }
-
-    #[getter]
-    fn temperatures(&self) -> usize {
-        self.0.temperatures
+        fn start<'py>(&self, py: Python<'py>) -> PyResult<PlainStart<'py>> {
+            plain(py, self.0.start())
+        }
     }
 }

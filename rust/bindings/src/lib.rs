@@ -9,6 +9,7 @@ mod evidence;
 mod exact;
 mod graphs;
 mod learning;
+mod outcome;
 mod quantiles;
 mod sampling;
 
@@ -37,7 +38,9 @@ mod _core {
     #[pymodule_export]
     use crate::graphs::{Cpdag, Dag, Members, Space};
     #[pymodule_export]
-    use crate::learning::{Model, Outcome, Round, Walker};
+    use crate::learning::{Assumptions, Model, PosteriorChain, Round, start_from_format_1};
+    #[pymodule_export]
+    use crate::outcome::Outcome;
     #[pymodule_export]
     use crate::quantiles::{critical_value, normal_quantiles};
     #[pymodule_export]
@@ -55,12 +58,16 @@ mod _core {
         module.add("MAX_EXACT_COLUMNS", mecrs_core::MAX_EXACT_COLUMNS)?;
         module.add("MAX_PARENTS", mecrs_core::MAX_PARENTS)?;
         module.add("SIMULATED_ROWS", mecrs_core::SIMULATED_ROWS)?;
+        module.add("SAMPLER_VERSION", mecrs_core::SAMPLER_VERSION)?;
+        module.add("CACHE_BYTES", mecrs_core::CACHE_BYTES)?;
+        module.add("COARSEST_PRECISION", mecrs_core::COARSEST_PRECISION)?;
         let py = module.py();
         let names = |names: Vec<&str>| PyTuple::new(py, names);
         module.add("STATISTICS", names(Statistic::names())?)?;
         module.add("DEFAULT_STATISTICS", names(Statistic::default_names())?)?;
         module.add("INTEGER_STATISTICS", names(Statistic::integer_names())?)?;
         module.add("PRIORS", names(Prior::NAMED.map(|named| named.0).into())?)?;
+        module.add("MECHANISMS", names(mecrs_core::Ablation::NAMES.into())?)?;
         module.add("METHODS", names(Method::names())?)?;
         module.add("MOVES", names(Method::moves())?)?;
         module.add("WEIGHTED_METHODS", names(Method::weighted_names())?)?;

@@ -23,6 +23,7 @@
 //! # Ok::<(), mecrs_core::Error>(())
 //! ```
 
+pub mod bytes;
 mod causal;
 mod class;
 mod draws;
@@ -47,11 +48,14 @@ pub use error::{Defect, Error, Result};
 pub use graph::{Cpdag, Dag, MAX_EDGES, MAX_VERTICES, Mpdag, Pdag};
 pub use moves::{MAX_COUNTED_VERTICES, Operator};
 pub use posterior::{
-    Assumptions, Doubt, EdgeTable, Goals, Learner, MAX_EXACT_COLUMNS, Model, Outcome, Prior, Round,
-    Walker,
+    Ablation, Assumptions, COARSEST_PRECISION, Chain as PosteriorChain, Doubt, EdgeTable, Goals,
+    Learner, MAX_EXACT_COLUMNS, Model, Outcome, Prior, Round, SAMPLER_VERSION, Start, format_1,
 };
 pub use quantiles::{critical_value, normal_quantile};
-pub use score::{Bge, Evidence, MAX_COLUMNS, MAX_PARENTS, Table, Values};
+pub use score::{
+    Arrays, CACHE_BYTES, Column, Evidence, Family, Linear, MAX_COLUMNS, MAX_PARENTS, Numbers,
+    Options, Score, Scratch, Table, Values,
+};
 pub use space::{Constraints, Space};
 pub use stop::Stop;
 pub use uniform::{

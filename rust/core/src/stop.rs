@@ -11,17 +11,26 @@ const SETUP_RATIO: u32 = 30;
 
 /// A flag that another thread raises to end a long call. Clones share the flag.
 #[derive(Clone, Debug, Default)]
-pub struct Stop(Arc<AtomicBool>);
+pub struct Stop {
+    flag: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
 
 impl Stop {
     /// Asks every call that watches this flag to return soon.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.flag.store(true, Ordering::Relaxed);
     }
 
     /// Whether the flag has been raised.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() > end)
+    }
+
+    /// A clone that also counts as raised after so many seconds.
+    pub(crate) fn or_after(&self, seconds: f64) -> Self {
+        let length = Duration::try_from_secs_f64(seconds).ok();
+        Self { deadline: length.and_then(|it| Instant::now().checked_add(it)), ..self.clone() }
     }
 
     /// Fails with [`Error::Stopped`] once the flag has been raised.

@@ -54,8 +54,7 @@ pub(super) fn fill(job: &Job, score: &Discrete, found: &mut Effects) -> Result<(
     }
 
     let (mut counts, mut seen) = (Kept::default(), Kept::default());
-    let design = &job.evidence.design;
-    let rows = |v: usize| score.rows(&design.left_out[design.group_of[v]]);
+    let rows = |v: usize| score.rows(job.evidence.design.group_of[v]);
     for draw in 0..n_draws {
         for_each_task(job, score, &mut ancestry, draw, |ancestry, task| match task {
             Task::Eliminate(plan, causes) => {

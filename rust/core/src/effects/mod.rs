@@ -13,7 +13,8 @@ use self::ancestry::Ancestry;
 pub use self::discrete::known_effect;
 pub use self::targets::TargetMeans;
 pub use self::urns::SIMULATED_ROWS;
-use crate::score::Score;
+use crate::score::discrete::Discrete;
+use crate::score::gaussian::Gaussian;
 use crate::{DagSample, Error, Evidence, Generator, Result, Stop};
 
 /// A column to be set. A discrete one goes from one level to another.
@@ -88,9 +89,10 @@ impl Effects {
             n_draws,
         };
         let job = Job { evidence, sample, question, seed, stop };
-        match &evidence.score {
-            Score::Gaussian(score) => linear::fill(&job, score, &mut found)?,
-            Score::Discrete(score) => discrete::fill(&job, score, &mut found)?,
+        match (evidence.score_as::<Gaussian>(), evidence.score_as::<Discrete>()) {
+            (Some(score), _) => linear::fill(&job, score, &mut found)?,
+            (_, Some(score)) => discrete::fill(&job, score, &mut found)?,
+            _ => return Err(Error::Argument("this score has no parameters to draw".into())),
         }
         Ok(found)
     }

@@ -1,23 +1,28 @@
-//! The posterior over DAGs given a table: exact sums on few columns, and a chain on any number.
+//! The posterior over DAGs given a table. Each module builds on those before it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `model` | The law: a score, a prior, knowledge |
+//! | `exact` | Sums over all DAGs on a few vertices |
+//! | `search` | Good graphs, and each vertex's candidate parent sets |
+//! | `moves` | The moves of a chain, each of which leaves the law as it is |
+//! | `diagnose` | Estimates, errors and the verdict |
+//! | `adapt` | Everything that is tuned |
+//! | `run` | Rounds, and the state that is stored |
 
+mod adapt;
+mod diagnose;
 mod exact;
-mod goals;
-mod layers;
-mod ledger;
-mod menu;
 mod model;
 mod moves;
-mod outcome;
-mod parents;
-mod rounds;
-mod scout;
-mod storage;
+mod run;
+mod search;
 #[cfg(test)]
 mod testing;
-mod ties;
 
+pub use self::adapt::Ablation;
 pub use self::exact::MAX_EXACT_COLUMNS;
-pub use self::goals::Goals;
-pub use self::model::{Assumptions, Model, Prior};
-pub use self::outcome::{Doubt, EdgeTable, Outcome};
-pub use self::rounds::{Learner, Round, Walker};
+pub use self::model::{
+    Assumptions, COARSEST_PRECISION, Doubt, EdgeTable, Goals, Model, Outcome, Prior, Start,
+};
+pub use self::run::{Chain, Learner, Round, SAMPLER_VERSION, format_1};

@@ -6,13 +6,12 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rustc_hash::FxHashMap;
 
-use super::layers::members;
-use super::menu::Menu;
-use super::moves::{Bench, Focus, Lottery, Mover, Proposals, Replica};
-use super::parents::{self, Parents};
-use super::{Assumptions, Model, Prior};
+use super::exact::members;
+use super::model::{Assumptions, Link, Model, Parents, Prior, is_acyclic, links};
+use super::moves::{Mover, Proposals, Replica, Scratch, Weighted};
+use super::search::{Candidates, Workspace};
 use crate::score::{Scorer, Set};
-use crate::{Bge, Evidence, Generator, Stop, Table, Values};
+use crate::{Evidence, Generator, Options, Stop, Table, Values};
 
 pub const P: usize = 5;
 /// Standard deviations of χ² within which a move passes, and beyond which a broken one must be.
@@ -34,7 +33,7 @@ static DAGS: LazyLock<Vec<Parents>> = LazyLock::new(|| {
         graph
     };
     let dags =
-        Vec::from_iter((0..3usize.pow(10)).map(graph).filter(|graph| parents::is_acyclic(graph)));
+        Vec::from_iter((0..3usize.pow(10)).map(graph).filter(|graph| is_acyclic(graph, 0..P)));
     assert_eq!(dags.len(), 29_281);
     dags
 });
@@ -74,10 +73,8 @@ pub fn model(
         Table::new(columns.into_iter().map(values).collect(), targets, rows).unwrap(),
         Stop::default(),
     );
-    let evidence = match is_discrete {
-        true => Evidence::discrete(table, 5.0, &stop),
-        false => Evidence::gaussian(table, Bge { am: 1.0, aw: None, standardize: true }, &stop),
-    };
+    let name = if is_discrete { "discrete" } else { "gaussian" };
+    let evidence = Evidence::named(name, &table, &Options::from([("ess".into(), 5.0)]), &stop);
     Model::new(evidence.unwrap().into(), assumptions).unwrap()
 }
 
@@ -95,7 +92,7 @@ pub fn models() -> Vec<(&'static str, Model)> {
         required: Some(arcs(&[(1, 2)])),
         max_parents: 3,
         prior: Prior::Edge(0.4),
-        per_class: false,
+        ..Assumptions::default()
     };
     let by_class = Assumptions { per_class: true, prior: Prior::Uniform, ..Assumptions::default() };
     vec![
@@ -116,12 +113,12 @@ pub fn models() -> Vec<(&'static str, Model)> {
 /// A posterior, with the weights of its vertices raised to a power.
 pub struct Law {
     running: Vec<f64>,
-    places: FxHashMap<Vec<parents::Link>, usize>,
+    places: FxHashMap<Vec<Link>, usize>,
 }
 
 impl Law {
     pub fn of(model: &Model, beta: f64) -> Self {
-        let (mut scorer, stop) = (Scorer::new(&model.evidence), Stop::default());
+        let (mut scorer, stop) = (Scorer::new(&model.evidence, 1 << 20), Stop::default());
         let log_weight = |graph: &Parents| {
             if !model.admits_dag(graph) {
                 return f64::NEG_INFINITY;
@@ -137,10 +134,7 @@ impl Law {
             *weight = sum;
         }
         running.iter_mut().for_each(|weight| *weight /= sum);
-        Self {
-            running,
-            places: DAGS.iter().map(|graph| parents::links(graph).collect()).zip(0..).collect(),
-        }
+        Self { running, places: DAGS.iter().map(|graph| links(graph).collect()).zip(0..).collect() }
     }
 
     pub fn draw(&self, rng: &mut Generator) -> Parents {
@@ -155,7 +149,7 @@ impl Law {
             self.running.iter().zip([0.0].iter().chain(&self.running)).map(|(b, a)| (b - a, 0.0)),
         );
         let total = graphs
-            .map(|graph| cells[self.places[&Vec::from_iter(parents::links(&graph))]].1 += 1.0)
+            .map(|graph| cells[self.places[&Vec::from_iter(links(&graph))]].1 += 1.0)
             .count() as f64;
         cells.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut squares, mut bins, mut expected, mut seen) = (0.0, 0.0f64, 0.0, 0.0f64);
@@ -170,21 +164,22 @@ impl Law {
     }
 }
 
-/// Menus with a random share of the allowed sets.
-pub fn menus(model: &Model, share: f64) -> Vec<Menu> {
-    let (mut scorer, mut rng) = (Scorer::new(&model.evidence), Generator::seed_from_u64(3));
-    let menu = |v: usize| {
-        let mut menu = Menu::default();
+/// Candidates with a random share of the allowed sets.
+pub fn candidates(model: &Model, share: f64) -> Vec<Candidates> {
+    let (mut scorer, mut rng) =
+        (Scorer::new(&model.evidence, 1 << 20), Generator::seed_from_u64(3));
+    let list = |v: usize| {
+        let mut list = Candidates::default();
         for set in
             (0..1 << P).map(|set| Set::from_iter(members(set))).filter(|set| model.admits(v, set))
         {
             if rng.random_bool(share) {
-                menu.offer(&set, model.score(&mut scorer, v, &set), 1.0, 1.0);
+                list.offer(&set, model.score(&mut scorer, v, &set), 1.0, 1.0);
             }
         }
-        menu
+        list
     };
-    (0..P).map(menu).collect()
+    (0..P).map(list).collect()
 }
 
 /// Applies `moves` to exact draws from the `law`, under lopsided proposals. Returns the misfit of
@@ -196,28 +191,28 @@ pub fn try_moves(
     mut moves: impl FnMut(&mut Mover<'_>),
 ) -> (f64, f64) {
     let draws = if model.assumptions.per_class { 6_000 } else { 30_000 };
-    let (mut rng, mut bench) = (Generator::seed_from_u64(11), Bench::new(model));
+    let (mut rng, mut room) = (Generator::seed_from_u64(11), Workspace::new(model, 1 << 20));
     let lopsided =
-        |first: usize| Lottery::new((0..P).map(|at| ((first + at) % P, 2f64.powi(at as i32))), 31);
-    let (focus, lotteries) = (lopsided(0), Vec::from_iter((0..P).map(lopsided)));
-    let (focus_tickets, tickets) =
-        (focus.counts(P), Vec::from_iter(lotteries.iter().flat_map(|it| it.counts(P))));
+        |first: usize| Weighted::new((0..P).map(|at| ((first + at) % P, 2f64.powi(at as i32))), 31);
+    let (parents, mut scratch) = (Vec::from_iter((0..P).map(lopsided)), Scratch::default());
+    let tickets = Vec::from_iter(parents.iter().flat_map(|it| it.counts(P)));
     let mut changed = 0.0;
     let misfit = law.misfit((0..draws).map(|_| {
         let start = law.draw(&mut rng);
-        let mut replica = Replica::new(model, &mut bench, start.clone());
+        let mut replica = Replica::new(model, &mut room, start.clone());
         moves(&mut Mover {
             model,
-            proposals: Proposals { lotteries: &lotteries, tickets: &tickets, blind: 30 },
-            focus: Focus { lottery: &focus, tickets: &focus_tickets },
+            proposals: Proposals { parents: &parents, tickets: &tickets, blind: 30 },
+            regresses: true,
+            scratch: &mut scratch,
             beta,
             replica: &mut replica,
-            bench: &mut bench,
+            room: &mut room,
             rng: &mut rng,
-            ledger: None,
+            tallies: None,
         });
         assert!(model.admits_dag(&replica.graph));
-        let afresh = Replica::new(model, &mut bench, replica.graph.clone());
+        let afresh = Replica::new(model, &mut room, replica.graph.clone());
         assert_eq!(replica.log_weight(), afresh.log_weight());
         changed += f64::from(u8::from(replica.graph != start)) / f64::from(draws);
         replica.graph

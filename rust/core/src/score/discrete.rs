@@ -9,15 +9,14 @@ use std::sync::OnceLock;
 
 use multiversion::multiversion;
 use rustc_hash::{FxHashMap, FxHasher};
-use serde::{Deserialize, Serialize};
 
+use super::arrays::UNSOUND;
 use super::indicators::Indicators;
 use super::rising::RisingTables;
-use super::{Column, Design, Table, Values};
+use super::{Arrays, Column, Design, Kind, Options, Score, Scratch, Table, Values};
 use crate::{Error, Result, Stop};
 
 /// The table with equal rows merged, and the rows of each experiment together.
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Discrete {
     pub ess: f64,
     pub levels: Vec<u16>,
@@ -26,13 +25,14 @@ pub(crate) struct Discrete {
     pub weights: Vec<u8>,
     /// Experiment e gave the rows `starts[e]..starts[e + 1]`.
     starts: Vec<usize>,
-    #[serde(skip)]
+    /// The experiments that each group leaves out.
+    left_out: Vec<Vec<usize>>,
     pub(super) indicators: OnceLock<Indicators>,
 }
 
 /// Room to work in, and tables of log gamma.
 #[derive(Default)]
-pub(crate) struct Scratch {
+pub(super) struct Room {
     /// The cell of each row.
     pub(super) cells: Vec<u32>,
     pub(super) counts: Vec<u32>,
@@ -40,7 +40,10 @@ pub(crate) struct Scratch {
 }
 
 impl Discrete {
-    pub fn new(table: &Table, ess: f64, stop: &Stop) -> Result<Self> {
+    pub(super) const KIND: Kind = Kind { name: "discrete", build: Self::build, load: Self::load };
+
+    fn build(table: &Table, options: &Options, stop: &Stop) -> Result<Box<dyn Score>> {
+        let ess = *options.get("ess").unwrap_or(&1.0);
         if !Self::is_proper(ess) {
             return Err(Error::Argument("BDeu needs ess from 1e-12 to 1e12".into()));
         }
@@ -80,42 +83,52 @@ impl Discrete {
         merged.iter().for_each(|rows| starts.push(starts[starts.len() - 1] + rows.len()));
         let (rows, weights): (Vec<_>, _) = merged.into_iter().flatten().unzip();
         let columns = codes.iter().map(|c| rows.iter().map(|&row| c[row]).collect()).collect();
-        Ok(Self { ess, levels, columns, weights, starts, indicators: OnceLock::new() })
+        let (left_out, indicators) = (table.design.left_out.clone(), OnceLock::new());
+        Ok(Box::new(Self { ess, levels, columns, weights, starts, left_out, indicators }))
     }
 
     fn is_proper(ess: f64) -> bool {
         (1e-12..=1e12).contains(&ess)
     }
 
-    /// Whether a stored score can be computed for this design.
-    pub fn fits(&self, design: &Design) -> bool {
-        let (p, n) = (design.group_of.len(), self.weights.len());
-        let is_sound = |(codes, &levels): (&Vec<u16>, &u16)| {
-            levels > 0 && codes.len() == n && codes.iter().all(|&code| code < levels)
-        };
-        Self::is_proper(self.ess)
-            && (self.levels.len(), self.columns.len()) == (p, p)
-            && self.columns.iter().zip(&self.levels).all(is_sound)
-            && self.weights.iter().map(|&w| u64::from(w)).sum::<u64>() <= i32::MAX as u64
-            && self.starts.len() == design.experiments.len() + 1
-            && self.starts.is_sorted()
-            && (self.starts[0], self.starts[self.starts.len() - 1]) == (0, n)
+    fn load(mut arrays: Arrays, design: &Design) -> Result<Box<dyn Score>> {
+        let (p, experiments) = (design.group_of.len(), design.experiments.len());
+        let ess = arrays.take("ess", Some(1))?[0];
+        let levels = arrays.take::<u16>("levels", Some(p))?;
+        let counts = arrays.take::<u16>("counts", None)?.into_iter().map(u8::try_from);
+        let weights: Vec<u8> =
+            counts.map(|count| count.map_err(|_| UNSOUND)).collect::<Result<_>>()?;
+        let n = weights.len();
+        let codes = arrays.take::<u16>("distinct_rows", Some(p * n))?;
+        let columns = Vec::from_iter((0..p).map(|v| codes[v * n..][..n].to_vec()));
+        let starts = arrays.take::<u32>("starts", Some(experiments + 1))?;
+        let starts = Vec::from_iter(starts.iter().map(|&start| start as usize));
+        let fits = |v: usize| levels[v] > 0 && columns[v].iter().all(|&code| code < levels[v]);
+        let is_sound = Self::is_proper(ess)
+            && (0..p).all(fits)
+            && weights.iter().map(|&w| u64::from(w)).sum::<u64>() <= i32::MAX as u64
+            && starts.is_sorted()
+            && (starts[0], starts[experiments]) == (0, n);
+        let (left_out, indicators) = (design.left_out.clone(), OnceLock::new());
+        let score = Self { ess, levels, columns, weights, starts, left_out, indicators };
+        if is_sound { Ok(Box::new(score)) } else { Err(UNSOUND) }
     }
 
-    /// The stretches of rows that remain when these experiments are left out.
-    pub fn rows(&self, left_out: &[usize]) -> impl Iterator<Item = Range<usize>> + Clone {
+    /// The stretches of rows of a group.
+    pub fn rows(&self, group: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+        let left_out = &self.left_out[group];
         let starts = [0].into_iter().chain(left_out.iter().map(|&e| self.starts[e + 1]));
         let ends = left_out.iter().map(|&e| self.starts[e]).chain([self.weights.len()]);
         starts.zip(ends).map(|(start, end)| start..end)
     }
 
     /// φ of a set of columns.
-    pub fn phi(&self, left_out: &[usize], set: &[Column], room: &mut Scratch) -> f64 {
+    pub(super) fn phi(&self, group: usize, set: &[Column], room: &mut Room) -> f64 {
         let size = self.number_cells(set, room);
-        let Scratch { cells, counts, rising } = room;
+        let Room { cells, counts, rising } = room;
         counts.clear();
         counts.resize(size, 0);
-        for rows in self.rows(left_out) {
+        for rows in self.rows(group) {
             for (&cell, &weight) in cells[rows.clone()].iter().zip(&self.weights[rows]) {
                 counts[cell as usize] += u32::from(weight);
             }
@@ -132,8 +145,8 @@ impl Discrete {
 
     /// Gives rows the same number where they agree on the set, and returns a bound on the numbers
     /// that is at most a few times the number of rows.
-    pub(super) fn number_cells(&self, set: &[Column], room: &mut Scratch) -> usize {
-        let Scratch { cells, counts, .. } = room;
+    pub(super) fn number_cells(&self, set: &[Column], room: &mut Room) -> usize {
+        let Room { cells, counts, .. } = room;
         let n = self.weights.len();
         cells.clear();
         cells.resize(n, 0);
@@ -156,6 +169,35 @@ impl Discrete {
             }
         }
         if size > most { renumber(cells, size, counts) } else { size }
+    }
+}
+
+impl Score for Discrete {
+    fn of_set(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> f64 {
+        self.phi(group, set, scratch.get())
+    }
+
+    fn cost(&self, parents: f64) -> f64 {
+        100.0 + self.weights.len() as f64 * (1.5 + 0.3 * parents)
+    }
+
+    fn with_each(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> Option<Vec<f64>> {
+        Some(self.phi_with_each(group, set, scratch.get()))
+    }
+
+    fn additions_cost(&self, parents: f64) -> Option<f64> {
+        let lanes: f64 = self.levels.iter().map(|&levels| f64::from(levels.min(100))).sum();
+        Some(2.0 * self.cost(parents) + lanes * (20.0 + self.weights.len() as f64 / 60.0))
+    }
+
+    fn arrays(&self) -> Arrays {
+        let shape = [self.columns.len(), self.weights.len()];
+        Arrays::default()
+            .with("ess", vec![self.ess])
+            .with("levels", self.levels.clone())
+            .with_shaped("distinct_rows", &shape, self.columns.concat())
+            .with("counts", self.weights.iter().map(|&weight| u16::from(weight)).collect())
+            .with("starts", self.starts.iter().map(|&start| start as u32).collect())
     }
 }
 

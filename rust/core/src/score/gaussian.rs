@@ -9,29 +9,20 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use multiversion::multiversion;
-use serde::{Deserialize, Serialize};
 
+use super::arrays::UNSOUND;
 use super::moments::{Coding, Moments};
 use super::precision::pivots;
-use super::{Column, MAX_COLUMNS, Table};
+use super::{
+    Arrays, Column, Design, Family, Kind, Linear, MAX_COLUMNS, Options, Score, Scratch, Table,
+};
 use crate::{Error, Result, Stop};
 
 /// Entries of R stay below this, so that a product of two is finite.
 const LARGEST_ENTRY: f64 = 1e120;
 
-/// The hyperparameters of BGe. The prior mean is zero.
-#[derive(Clone, Copy, Debug)]
-pub struct Bge {
-    /// The prior's worth in rows for the mean.
-    pub am: f64,
-    /// Its degrees of freedom for the precision. None is the number of columns plus two.
-    pub aw: Option<f64>,
-    /// Whether continuous columns are first brought to mean 0 and variance 1.
-    pub standardize: bool,
-}
-
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Gaussian {
+    /// The weight of the prior mean, which is zero, in rows.
     am: f64,
     /// aw less the width.
     pub spare: f64,
@@ -40,15 +31,15 @@ pub(crate) struct Gaussian {
     /// The size of one coded unit of each column, in its own units.
     pub units: Vec<f64>,
     pub groups: Vec<Group>,
+    /// Whether every column is coded as one number.
+    is_plain: bool,
 }
 
 /// What the rows of one group say.
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Group {
     pub n_rows: f64,
     /// R, row by row.
     pub matrix: Vec<f64>,
-    #[serde(skip)]
     derived: OnceLock<Derived>,
 }
 
@@ -57,18 +48,24 @@ struct Derived {
     constants: Vec<f64>,
     diagonal: Vec<f64>,
     ln_diagonal: Vec<f64>,
+    penalties: Vec<f64>,
 }
 
 /// Room to work in.
 #[derive(Default)]
-pub(crate) struct Scratch {
+struct Room {
     indices: Vec<usize>,
     numbers: Vec<f64>,
 }
 
 impl Gaussian {
-    pub fn new(table: &Table, options: Bge, stop: &Stop) -> Result<Self> {
-        let code = |column| stop.check().map(|()| Coding::of(column, options.standardize));
+    pub(super) const KIND: Kind = Kind { name: "gaussian", build: Self::build, load: Self::load };
+
+    /// `aw` is by default the width plus two. Continuous columns are brought to mean 0 and variance
+    /// 1, unless `standardize` is 0.
+    fn build(table: &Table, options: &Options, stop: &Stop) -> Result<Box<dyn Score>> {
+        let standardize = options.get("standardize") != Some(&0.0);
+        let code = |column| stop.check().map(|()| Coding::of(column, standardize));
         let codings = table.columns.iter().map(code).collect::<Result<Vec<_>>>()?;
         let mut starts = vec![0];
         codings.iter().for_each(|coding| starts.push(starts[starts.len() - 1] + coding.width()));
@@ -79,9 +76,10 @@ impl Gaussian {
                  {MAX_COLUMNS}; leave out the columns with most levels"
             )));
         }
-        let spare = options.aw.map_or(2.0, |aw| aw - width as f64);
+        let spare = options.get("aw").map_or(2.0, |aw| aw - width as f64);
         let units = codings.iter().map(Coding::unit).collect();
-        let mut score = Self { am: options.am, spare, starts, units, groups: Vec::new() };
+        let mut score =
+            Self::with_no_groups([*options.get("am").unwrap_or(&1.0), spare], starts, units);
         if !score.has_proper_prior() {
             return Err(Error::Argument(format!(
                 "BGe needs am from 1e-12 to 1e12, and aw above {} (the number of columns plus \
@@ -91,17 +89,17 @@ impl Gaussian {
         }
 
         let mut means = vec![0.0; width];
-        for (v, coding) in codings.iter().enumerate().filter(|_| !options.standardize) {
+        for (v, coding) in codings.iter().enumerate().filter(|_| !standardize) {
             means[score.span(v)].fill(coding.mean());
         }
-        let rows = 0..table.n_rows as u32;
         let moments = |rows: &[u32]| Moments::of(table, &codings, rows, stop);
-        let whole = moments(&Vec::from_iter(rows.clone()))?;
-        for left_out in &table.design.left_out {
-            let is_out = |&row: &u32| left_out.binary_search(&table.experiment_of(row as usize));
-            let (out, kept): (Vec<_>, Vec<_>) = rows.clone().partition(|row| is_out(row).is_ok());
-            let moments = if out.len() < kept.len() {
-                moments(&out)?.complement(&whole)
+        let all = table.rows_of(0);
+        let whole = moments(&all)?;
+        for kept in (0..table.n_groups()).map(|group| table.rows_of(group)) {
+            let moments = if 2 * kept.len() > all.len() {
+                let mut rest = kept.iter().peekable();
+                let out = all.iter().filter(|row| rest.next_if_eq(row).is_none());
+                moments(&Vec::from_iter(out.copied()))?.complement(&whole)
             } else {
                 moments(&kept)?
             };
@@ -112,7 +110,32 @@ impl Gaussian {
                 "the values are too large to score as they are; use standardize=True".into(),
             ));
         }
-        Ok(score)
+        Ok(Box::new(score))
+    }
+
+    fn with_no_groups([am, spare]: [f64; 2], starts: Vec<usize>, units: Vec<f64>) -> Self {
+        let is_plain = starts.iter().enumerate().all(|(v, &start)| v == start);
+        Self { am, spare, starts, units, groups: Vec::new(), is_plain }
+    }
+
+    fn load(mut arrays: Arrays, design: &Design) -> Result<Box<dyn Score>> {
+        let (p, groups) = (design.group_of.len(), design.left_out.len());
+        let prior = arrays.take::<f64>("prior", Some(2))?;
+        let starts = arrays.take::<u32>("starts", Some(p + 1))?;
+        let starts = Vec::from_iter(starts.iter().map(|&start| start as usize));
+        if !starts.is_sorted() || starts[0] != 0 || starts[p] > MAX_COLUMNS {
+            return Err(UNSOUND);
+        }
+        let size = starts[p] * starts[p];
+        let mut score =
+            Self::with_no_groups([prior[0], prior[1]], starts, arrays.take("units", Some(p))?);
+        let matrices = arrays.take::<f64>("matrices", Some(groups * size))?;
+        for (at, n_rows) in arrays.take::<u32>("n_rows", Some(groups))?.into_iter().enumerate() {
+            let matrix = matrices[at * size..][..size].to_vec();
+            score.groups.push(Group { n_rows: n_rows.into(), matrix, derived: OnceLock::new() });
+        }
+        let is_sound = score.has_proper_prior() && score.groups.iter().all(Group::is_bounded);
+        if is_sound { Ok(Box::new(score)) } else { Err(UNSOUND) }
     }
 
     fn group(&self, moments: Moments, means: &[f64]) -> Group {
@@ -136,19 +159,6 @@ impl Gaussian {
         (1e-12..=1e12).contains(&self.am) && self.spare > 1.0 && self.spare < 1e12
     }
 
-    /// Whether a stored score can be computed for this many columns and groups.
-    pub fn fits(&self, p: usize, groups: usize) -> bool {
-        let has_shape = |group: &Group| {
-            group.matrix.len() == self.width().pow(2) && (0.0..1e12).contains(&group.n_rows)
-        };
-        self.has_proper_prior()
-            && (self.starts.len(), self.units.len(), self.groups.len()) == (p + 1, p, groups)
-            && self.starts.is_sorted()
-            && self.starts[0] == 0
-            && self.width() <= MAX_COLUMNS
-            && self.groups.iter().all(|group| has_shape(group) && group.is_bounded())
-    }
-
     /// The paper's t. No residual sum of squares is below it, whatever rounding says.
     pub fn ridge(&self) -> f64 {
         self.am * (self.spare - 1.0) / (self.am + 1.0)
@@ -162,14 +172,9 @@ impl Gaussian {
         self.starts[v]..self.starts[v + 1]
     }
 
-    /// Whether every column is coded as one number.
-    pub fn is_plain(&self) -> bool {
-        self.starts.iter().enumerate().all(|(v, &start)| v == start)
-    }
-
-    /// For a child with `k` coded parents, the score is
-    /// `.0` − ½ ln |R on the parents| − `.1` ln (its residual sum of squares).
-    pub fn terms(&self, group: usize, k: usize) -> (f64, f64) {
+    /// The constant and the power for a child with `k` coded parents. Its score is
+    /// constant − ½ ln |R on the parents| − power × ln (its residual sum of squares).
+    fn terms(&self, group: usize, k: usize) -> (f64, f64) {
         let constants = &self.derived(group).constants;
         let power = (self.groups[group].n_rows + self.spare + k as f64 + 1.0) / 2.0;
         (constants[k + 1] - constants[k], power)
@@ -189,13 +194,16 @@ impl Gaussian {
             }
             let diagonal: Vec<f64> =
                 matrix.iter().step_by(self.width() + 1).map(|x| x.max(self.ridge())).collect();
-            Derived { constants, ln_diagonal: diagonal.iter().map(|x| x.ln()).collect(), diagonal }
+            let ln_diagonal = diagonal.iter().map(|x| x.ln()).collect();
+            let steps = constants.windows(3).map(|c| 2.0 * c[1] - c[0] - c[2]);
+            let penalties = [0.0].into_iter().chain(steps).collect();
+            Derived { constants, diagonal, ln_diagonal, penalties }
         })
     }
 
     /// As [`family`](Self::family), for a plain table and fewer than `N` parents.
     #[inline]
-    pub fn small_family<const N: usize>(&self, group: usize, v: usize, parents: &[Column]) -> f64 {
+    fn small_family<const N: usize>(&self, Family { group, child: v, parents }: Family<'_>) -> f64 {
         let mut columns = [v; N];
         columns[1..].iter_mut().zip(parents).for_each(|(column, &u)| *column = u.into());
         let pivots = pivots::<N>(
@@ -211,8 +219,8 @@ impl Gaussian {
     }
 
     /// φ(parents + v) − φ(parents), from one factorisation R = L D Lᵀ with v last.
-    pub fn family(&self, group: usize, v: usize, parents: &[Column], room: &mut Scratch) -> f64 {
-        let Scratch { indices, numbers } = room;
+    fn family(&self, Family { group, child: v, parents }: Family<'_>, room: &mut Room) -> f64 {
+        let Room { indices, numbers } = room;
         indices.clear();
         parents.iter().for_each(|&u| indices.extend(self.span(u.into())));
         let k = indices.len();
@@ -246,48 +254,47 @@ impl Gaussian {
             - (size - k) as f64 / 2.0 * determinants[0].ln()
             - (n_rows + self.spare + size as f64) / 2.0 * determinants[1].ln()
     }
+}
 
-    /// The logarithm of the parents' determinant, and given them each column's sum of squares and
-    /// its sum of products with `child`. The table must be plain.
-    fn given<'a>(
-        &self,
-        group: usize,
-        parents: &[Column],
-        child: Option<usize>,
-        room: &'a mut Scratch,
-    ) -> (f64, &'a [f64], &'a [f64]) {
-        let (p, matrix) = (self.width(), &self.groups[group].matrix);
-        room.numbers.clear();
-        room.numbers.extend_from_slice(&self.derived(group).diagonal);
-        for row in parents.iter().map(|&u| usize::from(u)).chain(child) {
-            room.numbers.extend_from_slice(&matrix[row * p..][..p]);
-        }
-        let (variances, rows) = room.numbers.split_at_mut(p);
-        (eliminate(parents, variances, rows, self.ridge()), variances, &rows[parents.len() * p..])
+impl Score for Gaussian {
+    fn of_set(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> f64 {
+        let family = |at: usize| Family { group, child: set[at].into(), parents: &set[..at] };
+        (0..set.len()).map(|at| self.family(family(at), scratch.get())).sum()
     }
 
-    /// The score of every column with these parents, on all the rows of a plain table.
-    pub fn children(&self, parents: &[Column], room: &mut Scratch) -> Vec<f64> {
-        let (ln_determinant, variances, _) = self.given(0, parents, None, room);
-        let (constant, power) = self.terms(0, parents.len());
-        let score = |variance: &f64| {
-            constant - ln_determinant / 2.0 - power * variance.max(self.ridge()).ln()
-        };
-        variances.iter().map(score).collect()
+    fn cost(&self, parents: f64) -> f64 {
+        let size = (parents + 1.0) * self.width() as f64 / self.units.len() as f64;
+        60.0 + 2.0 * size.powi(2) + size.powi(3) / 6.0
     }
 
-    /// Reports each column j for which v scores above `floor` with the parents and j. The table
-    /// must be plain. One elimination of the parents serves all the columns.
-    pub fn additions(
+    fn of_family(&self, family: Family<'_>, scratch: &mut Scratch) -> Option<f64> {
+        Some(match family.parents.len() {
+            ..4 if self.is_plain => self.small_family::<4>(family),
+            4..8 if self.is_plain => self.small_family::<8>(family),
+            8..12 if self.is_plain => self.small_family::<12>(family),
+            12..16 if self.is_plain => self.small_family::<16>(family),
+            _ => self.family(family, scratch.get()),
+        })
+    }
+
+    /// One elimination of the parents serves all the columns.
+    fn additions(
         &self,
-        (group, v): (usize, usize),
-        parents: &[Column],
+        Family { group, child: v, parents }: Family<'_>,
         floor: f64,
-        room: &mut Scratch,
-        mut found: impl FnMut(usize, f64),
-    ) {
+        scratch: &mut Scratch,
+    ) -> Option<Vec<(Column, f64)>> {
+        let mut found = self.is_plain.then(Vec::new)?;
         let (p, ridge, derived) = (self.width(), self.ridge(), self.derived(group));
-        let (ln_determinant, variances, covariances) = self.given(group, parents, Some(v), room);
+        let numbers = &mut scratch.get::<Room>().numbers;
+        numbers.clear();
+        numbers.extend_from_slice(&derived.diagonal);
+        for row in parents.iter().map(|&u| usize::from(u)).chain([v]) {
+            numbers.extend_from_slice(&self.groups[group].matrix[row * p..][..p]);
+        }
+        let (variances, rows) = numbers.split_at_mut(p);
+        let ln_determinant = eliminate(parents, variances, rows, ridge);
+        let covariances = &rows[parents.len() * p..];
         let residual = variances[v].max(ridge);
         let (constant, power) = self.terms(group, parents.len() + 1);
         let base = constant - ln_determinant / 2.0 - power * residual.ln();
@@ -299,10 +306,31 @@ impl Gaussian {
             if base + lost / 2.0 + power * (residual / left - 1.0) > floor {
                 let score = base - variance.ln() / 2.0 - power * (left / residual).ln();
                 if score > floor && !parents.contains(&(j as Column)) {
-                    found(j, score);
+                    found.push((j as Column, score));
                 }
             }
         }
+        Some(found)
+    }
+
+    fn additions_cost(&self, parents: f64) -> Option<f64> {
+        self.is_plain.then(|| 1000.0 + self.width() as f64 * (12.0 + parents * parents / 3.0))
+    }
+
+    fn linear(&self, group: usize) -> Option<Linear<'_>> {
+        let Group { n_rows, matrix, .. } = &self.groups[group];
+        let penalties = &self.derived(group).penalties;
+        self.is_plain.then_some(Linear { matrix, rows: n_rows + self.spare, penalties })
+    }
+
+    fn arrays(&self) -> Arrays {
+        let matrices = self.groups.iter().flat_map(|group| &group.matrix).copied().collect();
+        Arrays::default()
+            .with("prior", vec![self.am, self.spare])
+            .with("starts", self.starts.iter().map(|&start| start as u32).collect())
+            .with("units", self.units.clone())
+            .with("n_rows", self.groups.iter().map(|group| group.n_rows as u32).collect())
+            .with_shaped("matrices", &[self.groups.len(), self.width(), self.width()], matrices)
     }
 }
 

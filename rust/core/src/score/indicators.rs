@@ -6,7 +6,7 @@
 use multiversion::multiversion;
 
 use super::Column;
-use super::discrete::{Discrete, Scratch};
+use super::discrete::{Discrete, Room};
 use super::rising::TABLED;
 
 /// Columns of more levels would waste bytes, and are counted one at a time.
@@ -108,14 +108,9 @@ fn add_cell<const N: usize>(sums: &mut [f64], counts: &[u32], total: u32, table:
 
 impl Discrete {
     /// φ of the set with each column in turn. It means nothing for the set's own columns.
-    pub fn phi_with_each(
-        &self,
-        left_out: &[usize],
-        set: &[Column],
-        room: &mut Scratch,
-    ) -> Vec<f64> {
+    pub(super) fn phi_with_each(&self, group: usize, set: &[Column], room: &mut Room) -> Vec<f64> {
         let indicators = self.indicators.get_or_init(|| Indicators::new(self));
-        let (ends, sorted) = self.sort_by_cell(left_out, set, room);
+        let (ends, sorted) = self.sort_by_cell(group, set, room);
         let (lanes, possible) = (indicators.totals.len(), self.possible_cells(set));
         let mut cells: Vec<&[u32]> = Vec::with_capacity(ends.len().min(sorted.len()));
         let mut start = 0;
@@ -125,7 +120,7 @@ impl Discrete {
         }
         // Where all rows count, the largest cell is what the others leave, and so goes last.
         let largest = (0..cells.len()).max_by_key(|&at| cells[at].len());
-        let by_difference = largest.filter(|_| left_out.is_empty()).map(|at| {
+        let by_difference = largest.filter(|_| group == 0).map(|at| {
             let last = cells.len() - 1;
             cells.swap(at, last);
             last
@@ -174,26 +169,21 @@ impl Discrete {
             band.columns.iter().zip(sums).for_each(|(&v, sum)| phis[v] = sum);
         }
         for v in (0..self.levels.len()).filter(|&v| self.levels[v] > MOST_LEVELS) {
-            phis[v] = self.phi(left_out, &[set, &[v as Column]].concat(), room);
+            phis[v] = self.phi(group, &[set, &[v as Column]].concat(), room);
         }
         phis
     }
 
     /// Where each cell ends, and the rows in the order of their cells.
-    fn sort_by_cell(
-        &self,
-        left_out: &[usize],
-        set: &[Column],
-        room: &mut Scratch,
-    ) -> (Vec<u32>, Vec<u32>) {
+    fn sort_by_cell(&self, group: usize, set: &[Column], room: &mut Room) -> (Vec<u32>, Vec<u32>) {
         let mut places = vec![0; self.number_cells(set, room)];
-        for rows in self.rows(left_out) {
+        for rows in self.rows(group) {
             room.cells[rows].iter().for_each(|&cell| places[cell as usize] += 1);
         }
         let mut next = 0;
         places.iter_mut().for_each(|place| next += std::mem::replace(place, next));
         let mut sorted = vec![0; next as usize];
-        for rows in self.rows(left_out) {
+        for rows in self.rows(group) {
             for (row, &cell) in rows.clone().zip(&room.cells[rows]) {
                 sorted[places[cell as usize] as usize] = row as u32;
                 places[cell as usize] += 1;

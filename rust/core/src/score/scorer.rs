@@ -6,16 +6,17 @@ use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashMap;
 
 use super::cache::{Cache, Key};
-use super::discrete::{self, Discrete};
 use super::meter::{Meter, SLOTS};
-use super::{Column, Evidence, Score, gaussian};
+use super::{Column, Evidence, Family, Scratch};
 use crate::Generator;
 
-/// A Gaussian score is quicker to compute again than to fetch from main memory.
-const GAUSSIAN_CACHE_BYTES: usize = 1 << 19;
-const GAUSSIAN_SLOTS: usize = 1 << 8;
-const DISCRETE_CACHE_BYTES: usize = 64 << 20;
-const ROW_BYTES: usize = 96 << 20;
+/// A family that costs less than this is quicker to score again than to fetch from main memory, so
+/// its cache is small.
+const CHEAP: f64 = 105.0;
+const SMALL_CACHE_BYTES: usize = 1 << 19;
+const SMALL_CACHE_SLOTS: usize = 1 << 8;
+/// What one thread's caches hold at most, unless memory is short. A scorer takes five eighths.
+pub const CACHE_BYTES: usize = 256 << 20;
 
 /// One thread's cache and working room, for the evidence that it was made for.
 pub(crate) struct Scorer {
@@ -25,28 +26,28 @@ pub(crate) struct Scorer {
     cache: Cache,
     pub meter: Meter,
     spare: Meter,
-    is_plain: bool,
+    is_cheap: bool,
     /// φ of a set with each further column.
     rows: FxHashMap<Key, Arc<[f64]>>,
-    gaussian: gaussian::Scratch,
-    discrete: discrete::Scratch,
+    row_bytes: usize,
+    scratch: Scratch,
 }
 
 impl Scorer {
-    pub fn new(evidence: &Evidence) -> Self {
+    pub fn new(evidence: &Evidence, cache_bytes: usize) -> Self {
         let mut rng = Generator::seed_from_u64(0);
-        let is_plain = evidence.is_plain();
-        let bytes = if is_plain { GAUSSIAN_CACHE_BYTES } else { DISCRETE_CACHE_BYTES };
+        let is_cheap = evidence.score.cost(3.0) < CHEAP;
+        let bytes = if is_cheap { SMALL_CACHE_BYTES } else { cache_bytes / 4 };
         Self {
             words: (0..evidence.n_columns()).map(|_| rng.random()).collect(),
             group_words: evidence.design.left_out.iter().map(|_| rng.random()).collect(),
             cache: Cache::new(bytes),
             meter: Meter::default(),
             spare: Meter::default(),
-            is_plain,
+            is_cheap,
             rows: FxHashMap::default(),
-            gaussian: gaussian::Scratch::default(),
-            discrete: discrete::Scratch::default(),
+            row_bytes: cache_bytes / 8 * 3,
+            scratch: Scratch::default(),
         }
     }
 
@@ -74,13 +75,13 @@ impl Scorer {
         set.iter().fold(self.group_words[group], |key, &u| key ^ self.words[usize::from(u)][0])
     }
 
-    /// The log marginal likelihood of v given its parents, which are in rising order.
+    /// The score of v given its parents, which are in rising order.
     #[inline]
     pub fn family(&mut self, evidence: &Evidence, v: usize, parents: &[Column]) -> f64 {
         let key = self.key(v, parents);
-        let (slots, hit) = if self.is_plain { (GAUSSIAN_SLOTS, 30.0) } else { (SLOTS, 45.0) };
+        let (slots, hit) = if self.is_cheap { (SMALL_CACHE_SLOTS, 30.0) } else { (SLOTS, 45.0) };
         self.meter
-            .charge((key >> 32) as u64, slots, hit, || evidence.family_cost(parents.len() as f64));
+            .charge((key >> 32) as u64, slots, hit, || evidence.score.cost(parents.len() as f64));
         self.cache.get(key).unwrap_or_else(|| {
             let score = self.family_afresh(evidence, v, parents);
             self.cache.insert(key, score);
@@ -91,110 +92,66 @@ impl Scorer {
     #[inline(never)]
     fn family_afresh(&mut self, evidence: &Evidence, v: usize, parents: &[Column]) -> f64 {
         let group = evidence.design.group_of[v];
-        match &evidence.score {
-            Score::Gaussian(score) => match parents.len() {
-                ..4 if self.is_plain => score.small_family::<4>(group, v, parents),
-                4..8 if self.is_plain => score.small_family::<8>(group, v, parents),
-                8..12 if self.is_plain => score.small_family::<12>(group, v, parents),
-                12..16 if self.is_plain => score.small_family::<16>(group, v, parents),
-                _ => score.family(group, v, parents, &mut self.gaussian),
-            },
-            Score::Discrete(score) => {
-                let mut phi = |set: &[Column]| {
-                    let key = self.set_key(group, set);
-                    self.cache.get(key).unwrap_or_else(|| {
-                        let phi =
-                            score.phi(&evidence.design.left_out[group], set, &mut self.discrete);
-                        self.cache.insert(key, phi);
-                        phi
-                    })
-                };
-                phi(&with(parents, v)) - phi(parents)
-            }
-        }
+        let family = Family { group, child: v, parents };
+        evidence.score.of_family(family, &mut self.scratch).unwrap_or_else(|| {
+            let mut phi = |set: &[Column]| {
+                let key = self.set_key(group, set);
+                self.cache.get(key).unwrap_or_else(|| {
+                    let phi = evidence.score.of_set(group, set, &mut self.scratch);
+                    self.cache.insert(key, phi);
+                    phi
+                })
+            };
+            phi(&with(parents, v)) - phi(parents)
+        })
     }
 
     /// φ of a set on the rows of a group, up to a constant of the group. `less` is φ of the set
     /// without its last column. Nothing is cached, so this suits a pass over all sets.
     pub fn phi(&mut self, evidence: &Evidence, group: usize, set: &[Column], less: f64) -> f64 {
-        match (&evidence.score, set) {
-            (Score::Gaussian(_), []) => 0.0,
-            (Score::Gaussian(score), [others @ .., last]) => {
-                less + score.family(group, usize::from(*last), others, &mut self.gaussian)
-            }
-            (Score::Discrete(score), _) => {
-                score.phi(&evidence.design.left_out[group], set, &mut self.discrete)
-            }
-        }
+        let step = set.split_last().and_then(|(&last, parents)| {
+            let family = Family { group, child: last.into(), parents };
+            evidence.score.of_family(family, &mut self.scratch)
+        });
+        step.map_or_else(|| evidence.score.of_set(group, set, &mut self.scratch), |it| less + it)
     }
 
-    /// Reports each further parent with which v scores above `floor`. The scores equal those of
-    /// [`family`](Self::family) but for rounding, and so are never cached with them.
+    /// Each further parent with which v scores above `floor`, and that score. It equals that of
+    /// [`family`](Self::family) but for rounding, and so is never cached with it.
     pub fn additions(
         &mut self,
         evidence: &Evidence,
         v: usize,
         parents: &[Column],
         floor: f64,
-        mut found: impl FnMut(usize, f64),
-    ) {
+    ) -> Vec<(Column, f64)> {
         let group = evidence.design.group_of[v];
-        let others = (0..evidence.n_columns()).filter(|&j| j != v);
-        let is_new = |j: usize| !parents.contains(&(j as Column));
-        match &evidence.score {
-            Score::Gaussian(score) if self.is_plain => {
-                score.additions((group, v), parents, floor, &mut self.gaussian, found);
-            }
-            Score::Gaussian(_) => {
-                for j in others.filter(|&j| is_new(j)) {
-                    let score = self.family(evidence, v, &with(parents, j));
-                    if score > floor {
-                        found(j, score);
-                    }
-                }
-            }
-            Score::Discrete(score) => {
-                let joint = self.row(evidence, score, group, &with(parents, v));
-                let alone = self.row(evidence, score, group, parents);
-                for j in others.filter(|&j| joint[j] - alone[j] > floor && is_new(j)) {
-                    found(j, joint[j] - alone[j]);
-                }
-            }
-        }
+        let family = Family { group, child: v, parents };
+        evidence.score.additions(family, floor, &mut self.scratch).unwrap_or_else(|| {
+            let rows = self
+                .row(evidence, group, &with(parents, v))
+                .zip(self.row(evidence, group, parents));
+            let addition = |j: usize| {
+                let is_new = || j != v && !parents.contains(&(j as Column));
+                let score = match &rows {
+                    Some((joint, alone)) => joint[j] - alone[j],
+                    None => is_new().then(|| self.family(evidence, v, &with(parents, j)))?,
+                };
+                (score > floor && is_new()).then_some((j as Column, score))
+            };
+            (0..evidence.n_columns()).filter_map(addition).collect()
+        })
     }
 
-    /// The score of every column with these parents. It means nothing for the parents themselves.
-    pub fn children(&mut self, evidence: &Evidence, parents: &[Column]) -> Vec<f64> {
-        let mut scores = match &evidence.score {
-            Score::Gaussian(score) if self.is_plain => score.children(parents, &mut self.gaussian),
-            Score::Gaussian(_) => vec![f64::NAN; evidence.n_columns()],
-            Score::Discrete(score) => {
-                let alone = score.phi(&[], parents, &mut self.discrete);
-                self.row(evidence, score, 0, parents).iter().map(|joint| joint - alone).collect()
-            }
-        };
-        for (v, score) in scores.iter_mut().enumerate() {
-            let is_pending = score.is_nan() || evidence.design.group_of[v] != 0;
-            if is_pending && !parents.contains(&(v as Column)) {
-                *score = self.family(evidence, v, parents);
-            }
-        }
-        scores
-    }
-
-    fn row(
-        &mut self,
-        evidence: &Evidence,
-        score: &Discrete,
-        group: usize,
-        set: &[Column],
-    ) -> Arc<[f64]> {
-        if self.rows.len() * (8 * evidence.n_columns() + 64) > ROW_BYTES {
+    fn row(&mut self, evidence: &Evidence, group: usize, set: &[Column]) -> Option<Arc<[f64]>> {
+        if self.rows.len() * (8 * evidence.n_columns() + 128) > self.row_bytes {
             self.rows.clear();
         }
-        let (key, left_out) = (self.set_key(group, set), &evidence.design.left_out[group]);
-        let compute = || score.phi_with_each(left_out, set, &mut self.discrete).into();
-        self.rows.entry(key).or_insert_with(compute).clone()
+        let key = self.set_key(group, set);
+        if !self.rows.contains_key(&key) {
+            self.rows.insert(key, evidence.score.with_each(group, set, &mut self.scratch)?.into());
+        }
+        self.rows.get(&key).cloned()
     }
 }
 
@@ -207,7 +164,7 @@ fn with(set: &[Column], column: usize) -> Vec<Column> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Bge, Stop, Table, Values};
+    use crate::{Options, Stop, Table, Values};
 
     /// Few and many levels, rows that repeat more than a byte can count, and two experiments.
     fn table(is_discrete: bool) -> Table {
@@ -231,24 +188,19 @@ mod tests {
 
     #[test]
     fn one_pass_over_all_columns_gives_the_scores_of_single_families() {
-        let (stop, options) = (Stop::default(), Bge { am: 1.0, aw: None, standardize: true });
-        for evidence in [
-            Evidence::discrete(table(true), 1.0, &stop),
-            Evidence::gaussian(table(false), options, &stop),
-        ] {
-            let evidence = evidence.unwrap();
-            let mut scorer = Scorer::new(&evidence);
+        for (name, table) in [("discrete", table(true)), ("gaussian", table(false))] {
+            let evidence =
+                Evidence::named(name, &table, &Options::new(), &Stop::default()).unwrap();
+            let mut scorer = Scorer::new(&evidence, CACHE_BYTES);
             for (v, parents) in [(0, &[][..]), (1, &[0, 3]), (5, &[2, 4, 6]), (4, &[1])] {
-                let mut found = Vec::new();
-                scorer.additions(&evidence, v, parents, f64::NEG_INFINITY, |u, score| {
-                    found.push((u, score))
-                });
+                let found = scorer.additions(&evidence, v, parents, f64::NEG_INFINITY);
                 assert_eq!(found.len(), 7 - parents.len());
                 for (u, score) in found {
-                    assert!((score - scorer.family(&evidence, v, &with(parents, u))).abs() < 1e-6);
+                    assert!(
+                        (score - scorer.family(&evidence, v, &with(parents, u.into()))).abs()
+                            < 1e-6
+                    );
                 }
-                let score = scorer.children(&evidence, parents)[v];
-                assert!((score - scorer.family(&evidence, v, parents)).abs() < 1e-6);
             }
         }
     }

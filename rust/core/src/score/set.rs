@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// The number of a column. A table is narrow enough for 16 bits, which keeps a set in one cache line.
-pub(crate) type Column = u16;
+pub type Column = u16;
 
 /// The most columns in a table.
 pub const MAX_COLUMNS: usize = 5_000;

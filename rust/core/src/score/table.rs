@@ -1,9 +1,9 @@
 //! A table as it is given, and the rows on which each of its columns is scored.
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
-use super::{Column, MAX_COLUMNS};
+use super::arrays::UNSOUND;
+use super::{Arrays, Column, MAX_COLUMNS};
 use crate::{Error, Result};
 
 /// The values of one column.
@@ -59,8 +59,8 @@ impl Table {
         let sound = rows_fit
             && n_rows <= i32::MAX as usize
             && columns.iter().all(|column| length(column) == n_rows && is_sound(column));
-        match Design::try_from((columns.len(), experiments)) {
-            Ok(design) if sound => Ok(Self { columns, n_rows, design, experiment_of_row }),
+        match Design::new(columns.len(), experiments) {
+            Some(design) if sound => Ok(Self { columns, n_rows, design, experiment_of_row }),
             _ => Err(Error::Argument("the table's columns or targets are malformed".into())),
         }
     }
@@ -75,6 +75,24 @@ impl Table {
         (self.n_rows + 64 * self.design.left_out.len()).saturating_mul(width * (1 + width / 64))
     }
 
+    /// The columns.
+    pub fn columns(&self) -> &[Values] {
+        &self.columns
+    }
+
+    /// Columns that are targets of the same experiments form a group. Group 0 has all the rows.
+    pub fn n_groups(&self) -> usize {
+        self.design.left_out.len()
+    }
+
+    /// The rows on which the columns of a group are scored: those where they were no target.
+    pub fn rows_of(&self, group: usize) -> Vec<u32> {
+        let left_out = &self.design.left_out[group];
+        let is_kept =
+            |&row: &u32| left_out.binary_search(&self.experiment_of(row as usize)).is_err();
+        (0..self.n_rows as u32).filter(is_kept).collect()
+    }
+
     pub(super) fn experiment_of(&self, row: usize) -> usize {
         self.experiment_of_row.get(row).map_or(0, |&at| at as usize)
     }
@@ -82,8 +100,7 @@ impl Table {
 
 /// The experiments of a table. A column is scored on the rows where it was no target, and columns
 /// that share those rows form a *group*. Group 0 has all the rows.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "(usize, Vec<Vec<Column>>)", into = "(usize, Vec<Vec<Column>>)")]
+#[derive(Clone)]
 pub(crate) struct Design {
     /// The targets of each experiment. Plain observation is the experiment with none.
     pub experiments: Vec<Vec<Column>>,
@@ -92,17 +109,14 @@ pub(crate) struct Design {
     pub left_out: Vec<Vec<usize>>,
 }
 
-impl TryFrom<(usize, Vec<Vec<Column>>)> for Design {
-    type Error = &'static str;
-
-    fn try_from(
-        (p, experiments): (usize, Vec<Vec<Column>>),
-    ) -> std::result::Result<Self, Self::Error> {
+impl Design {
+    /// None unless each experiment lists some of the `p` columns, in rising order.
+    pub fn new(p: usize, experiments: Vec<Vec<Column>>) -> Option<Self> {
         let in_table = |targets: &Vec<Column>| {
             targets.is_sorted_by(|a, b| a < b) && targets.iter().all(|&v| usize::from(v) < p)
         };
         if !(1..=MAX_COLUMNS).contains(&p) || !experiments.iter().all(in_table) {
-            return Err("the targets are no columns");
+            return None;
         }
         let mut set_in = vec![Vec::new(); p];
         for (at, targets) in experiments.iter().enumerate() {
@@ -117,12 +131,21 @@ impl TryFrom<(usize, Vec<Vec<Column>>)> for Design {
             })
         };
         let group_of = set_in.into_iter().map(group).collect();
-        Ok(Self { experiments, group_of, left_out })
+        Some(Self { experiments, group_of, left_out })
     }
-}
 
-impl From<Design> for (usize, Vec<Vec<Column>>) {
-    fn from(design: Design) -> Self {
-        (design.group_of.len(), design.experiments)
+    pub fn added_to(&self, arrays: Arrays) -> Arrays {
+        let sizes = self.experiments.iter().map(|targets| targets.len() as u16).collect();
+        let arrays = arrays.with("n_columns", vec![self.group_of.len() as u16]);
+        arrays.with("target_sizes", sizes).with("targets", self.experiments.concat())
+    }
+
+    pub fn taken_from(arrays: &mut Arrays) -> Result<Self> {
+        let p = arrays.take::<u16>("n_columns", Some(1))?[0];
+        let sizes = arrays.take::<u16>("target_sizes", None)?;
+        let total = sizes.iter().map(|&size| usize::from(size)).sum();
+        let mut targets = arrays.take::<u16>("targets", Some(total))?.into_iter();
+        let experiments = sizes.iter().map(|&size| targets.by_ref().take(size.into()).collect());
+        Self::new(p.into(), experiments.collect()).ok_or(UNSOUND)
     }
 }

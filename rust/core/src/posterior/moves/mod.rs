@@ -1,32 +1,30 @@
 //! The moves of the chain. Each leaves the posterior as it is, or at a higher temperature a
 //! flattened form of it.
 
-pub(crate) mod block;
-mod edges;
-mod jump;
-pub(crate) mod leap;
-pub(crate) mod lottery;
-mod reach;
-mod stroll;
+mod block;
+mod covered;
+mod edge;
+pub(crate) mod independence;
+mod regression;
+mod reversal;
 mod switch;
+mod tally;
+mod tempering;
 #[cfg(test)]
 mod tests;
-mod turn;
+pub(crate) mod weighted;
 
 use rand::RngExt;
 
-pub(crate) use self::block::{Block, MAX_BLOCK};
-pub(crate) use self::edges::Proposals;
-pub(crate) use self::jump::Jumps;
-pub(crate) use self::lottery::Lottery;
-pub(crate) use self::reach::Reach;
-pub(crate) use self::stroll::Paths;
+pub(crate) use self::covered::Paths;
+pub(crate) use self::edge::Proposals;
 pub(crate) use self::switch::Switches;
-use super::Model;
-use super::ledger::Ledger;
-use super::menu::Menu;
-use super::parents::Parents;
-use crate::score::{Column, Scorer, Set};
+pub(crate) use self::tally::{Batch, Tallies};
+pub(crate) use self::tempering::Ladder;
+pub(crate) use self::weighted::Weighted;
+use super::model::{Model, Parents, Reach, word};
+use super::search::Workspace;
+use crate::score::{Column, Set};
 use crate::{Generator, MAX_COLUMNS, Stop};
 
 /// One DAG of a chain, with what the moves need to know of it.
@@ -40,12 +38,12 @@ pub(crate) struct Replica {
 }
 
 impl Replica {
-    pub fn new(model: &Model, bench: &mut Bench, graph: Parents) -> Self {
+    pub fn new(model: &Model, room: &mut Workspace, graph: Parents) -> Self {
         Self {
             scores: graph
                 .iter()
                 .enumerate()
-                .map(|(v, set)| model.score(&mut bench.scorer, v, set))
+                .map(|(v, set)| model.score(&mut room.scorer, v, set))
                 .collect(),
             log_divisor: log_divisor(model, &graph),
             words: if model.p <= 64 { graph.iter().map(word).collect() } else { Vec::new() },
@@ -72,11 +70,6 @@ impl Replica {
         }
         seen >> v & 1 == 1
     }
-}
-
-/// A set of vertices below 64 as a word.
-pub(crate) fn word(set: &Set) -> u64 {
-    set.iter().fold(0, |word, u| word | 1 << u)
 }
 
 fn log_divisor(model: &Model, graph: &[Set]) -> f64 {
@@ -111,89 +104,40 @@ fn mark(v: usize) -> u64 {
 /// A vertex, its new parents and their score.
 type Change = (usize, Set, f64);
 
-/// What moves work in. Nothing in it outlasts a move but the cache.
-pub(crate) struct Bench {
-    pub scorer: Scorer,
-    pub reach: Reach,
-    pub block: Block,
+/// Room to move in. Nothing in it outlasts a move.
+#[derive(Default)]
+pub(crate) struct Scratch {
     changes: Vec<Change>,
-    paths: stroll::Room,
-    routes: leap::Room,
-}
-
-impl Bench {
-    pub fn new(model: &Model) -> Self {
-        Self {
-            scorer: Scorer::new(&model.evidence),
-            reach: Reach::new(model.p),
-            block: Block::default(),
-            changes: Vec::new(),
-            paths: stroll::Room::default(),
-            routes: leap::Room::default(),
-        }
-    }
-}
-
-/// The vertices that edge moves start from.
-#[derive(Clone, Copy)]
-pub(crate) struct Focus<'a> {
-    pub lottery: &'a Lottery,
-    /// Each vertex's tickets. None may be without.
-    pub tickets: &'a [u16],
-}
-
-impl Focus<'_> {
-    /// How much likelier a move is to start from u than from v.
-    #[inline(always)]
-    fn favour(&self, u: usize, v: usize) -> f64 {
-        f64::from(self.tickets[u]) / f64::from(self.tickets[v])
-    }
+    paths: covered::Room,
+    orders: independence::Room,
 }
 
 /// Makes moves on one replica.
 pub(crate) struct Mover<'a> {
     pub model: &'a Model,
     pub proposals: Proposals<'a>,
-    pub focus: Focus<'a>,
     /// The power to which the weights of the vertices are raised.
     pub beta: f64,
+    /// Whether edge reversals may use the score's linear model.
+    pub regresses: bool,
     pub replica: &'a mut Replica,
-    pub bench: &'a mut Bench,
+    pub room: &'a mut Workspace,
+    pub scratch: &'a mut Scratch,
     pub rng: &'a mut Generator,
     /// Where the cold replica's changes are entered.
-    pub ledger: Option<&'a mut Ledger>,
+    pub tallies: Option<&'a mut Tallies>,
 }
 
 impl Mover<'_> {
-    /// Redraws the parents of these vertices from their menus, at the temperature 1.
-    pub fn block(&mut self, chosen: &[Column], menus: &[Menu]) {
-        let Bench { block, reach, scorer, changes, .. } = &mut *self.bench;
-        let graph = &self.replica.graph;
-        block.gather(chosen, graph, menus, reach);
-        scorer.meter.add(block.draw(graph, menus, reach, self.rng));
-        let mut changes = std::mem::take(changes);
-        changes.clear();
-        for choice in &block.choices {
-            let (v, set) = (choice.vertex, &menus[choice.vertex].entries()[choice.entry].set);
-            if *set != graph[v] {
-                changes.push((v, *set, self.model.score(scorer, v, set)));
-            }
-        }
-        if !changes.is_empty() {
-            self.commit(&changes);
-        }
-        self.bench.changes = changes;
-    }
-
     #[inline(always)]
     fn score(&mut self, v: usize, set: &Set) -> f64 {
-        self.model.score(&mut self.bench.scorer, v, set)
+        self.model.score(&mut self.room.scorer, v, set)
     }
 
     /// Enters roughly the nanoseconds of a step.
     #[inline(always)]
     fn charge(&mut self, work: usize) {
-        self.bench.scorer.meter.add(work as f64);
+        self.room.scorer.meter.add(work as f64);
     }
 
     /// The gain in log weight from a change.
@@ -232,8 +176,8 @@ impl Mover<'_> {
         self.charge(changes.len() * (40 + self.model.p.min(200) / 2));
         let replica = &mut *self.replica;
         for (v, set, score) in changes {
-            if let Some(ledger) = &mut self.ledger {
-                ledger.change(*v, &replica.graph[*v], set, true);
+            if let Some(tallies) = &mut self.tallies {
+                tallies.change(*v, &replica.graph[*v], set, true);
             }
             (replica.graph[*v], replica.scores[*v]) = (*set, *score);
             replica.signatures[*v] = signature(set);

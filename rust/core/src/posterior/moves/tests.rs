@@ -2,17 +2,17 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::leap::{Atlas, Routes, to_set};
-use super::{Bench, Jumps, Mover, Paths, Replica, Switches, word};
+use super::independence::{Proposal, Support, to_set};
+use super::reversal::{Reversal, Scored, share};
+use super::{Ladder, Mover, Paths, Replica, Switches};
 use crate::Generator;
-use crate::posterior::Model;
-use crate::posterior::layers::members;
-use crate::posterior::menu::{Entry, Menu};
-use crate::posterior::parents::Link;
+use crate::posterior::exact::members;
+use crate::posterior::model::{Link, Model, word};
+use crate::posterior::search::{Candidate, Candidates, Workspace};
 use crate::posterior::testing::{
-    BROKEN, Law, P, assert_broken, assert_kept, diffuse, menus, models, try_moves,
+    BROKEN, KEPT, Law, P, assert_broken, assert_kept, candidates, diffuse, models, try_moves,
 };
-use crate::score::Column;
+use crate::score::{Column, Set};
 
 fn pairs() -> Vec<Link> {
     (0..P as Column).flat_map(|u| (u + 1..P as Column).map(move |v| (u, v))).collect()
@@ -23,8 +23,8 @@ fn random_block(mover: &mut Mover<'_>) -> Vec<Column> {
 }
 
 /// Starts the mover again from this graph, as a move with no correction would.
-fn force(mover: &mut Mover<'_>, graph: Vec<crate::score::Set>) {
-    *mover.replica = Replica::new(mover.model, mover.bench, graph);
+fn force(mover: &mut Mover<'_>, graph: Vec<Set>) {
+    *mover.replica = Replica::new(mover.model, mover.room, graph);
 }
 
 #[test]
@@ -45,34 +45,49 @@ fn edge_moves_fail_if_they_take_their_proposals_for_even() {
 }
 
 #[test]
-fn turns_keep_the_law_at_any_temperature() {
+fn reversals_keep_the_law_at_any_temperature() {
     for (name, model) in models() {
-        assert_kept(name, &model, 0.4, |mover| (0..10).for_each(|_| mover.turn()));
+        assert_kept(name, &model, 0.4, |mover| (0..10).for_each(|_| mover.reverse()));
         let pairs = pairs();
-        assert_kept(name, &model, 1.0, |mover| (0..10).for_each(|_| mover.turn_among(&pairs)));
+        assert_kept(name, &model, 1.0, |mover| (0..10).for_each(|_| mover.reverse_among(&pairs)));
     }
 }
 
 #[test]
-fn turns_fail_if_they_take_their_focus_for_even() {
+fn reversals_fail_without_the_chances_of_their_sharings() {
     assert_broken(&diffuse(), |mover| {
-        mover.focus.tickets = &[1; P];
-        (0..10).for_each(|_| mover.turn());
+        for _ in 0..20 {
+            let (u, v) = (mover.rng.random_range(0..P), mover.rng.random_range(0..P));
+            let [upper, lower] = [u, v].map(|end| mover.replica.graph[end]);
+            if !lower.has(u) || mover.replica.reaches(u, &lower.without(u), &mut mover.room.reach) {
+                continue;
+            }
+            let pool = Vec::from_iter((0..P).filter(|&j| j != u && (upper.has(j) || lower.has(j))));
+            let edge =
+                Reversal { ends: [u, v], pool: &pool, own: [Set::EMPTY; 2], is_by_child: false };
+            mover.try_reversal(&edge, |mover, upper, given| {
+                let mut rng = mover.rng.clone();
+                let (sharing, _) =
+                    share(Scored::new(mover, &edge, upper), pool.len(), given, &mut rng);
+                *mover.rng = rng;
+                (sharing, 1.0)
+            });
+        }
     });
 }
 
 #[test]
-fn strolls_keep_the_law() {
+fn covered_reversals_keep_the_law() {
     for (name, model) in models() {
         let mut pairs = pairs();
         pairs.retain(|&(u, v)| model.may_reverse_freely(u.into(), v.into()));
         let paths = Paths::new(P, &pairs);
-        assert_kept(name, &model, 1.0, |mover| mover.stroll(&paths, 25));
+        assert_kept(name, &model, 1.0, |mover| mover.reverse_paths(&paths, 25));
     }
 }
 
 #[test]
-fn strolls_fail_on_edges_that_an_experiment_orients() {
+fn covered_reversals_fail_on_edges_that_an_experiment_orients() {
     let numbers = crate::posterior::testing::numbers(P, 18, 2, 1.0);
     let model = crate::posterior::testing::model(
         numbers,
@@ -81,18 +96,18 @@ fn strolls_fail_on_edges_that_an_experiment_orients() {
         Default::default(),
     );
     let paths = Paths::new(P, &pairs());
-    assert_broken(&model, |mover| mover.stroll(&paths, 25));
+    assert_broken(&model, |mover| mover.reverse_paths(&paths, 25));
 }
 
 #[test]
-fn block_moves_keep_the_law_with_full_and_poor_menus() {
+fn block_moves_keep_the_law_with_full_and_poor_candidates() {
     for (name, model) in models() {
         for share in [1.0, 0.6] {
-            let menus = menus(&model, share);
+            let candidates = candidates(&model, share);
             assert_kept(name, &model, 1.0, |mover| {
                 for _ in 0..4 {
                     let block = random_block(mover);
-                    mover.block(&block, &menus);
+                    mover.block(&block, &candidates);
                 }
             });
         }
@@ -100,129 +115,89 @@ fn block_moves_keep_the_law_with_full_and_poor_menus() {
 }
 
 #[test]
-fn block_moves_fail_if_members_off_their_menus_take_part() {
+fn block_moves_fail_if_members_off_their_lists_take_part() {
     let model = diffuse();
-    let menus = menus(&model, 0.6);
+    let candidates = candidates(&model, 0.6);
     assert_broken(&model, |mover| {
         let (block, mut graph) = (random_block(mover), mover.replica.graph.clone());
-        let Bench { block: room, reach, .. } = &mut *mover.bench;
-        let setting = room.draw_settings(&block, 1, (&graph, &menus), reach, mover.rng);
-        for (v, at) in block.iter().map(|&v| usize::from(v)).zip(setting) {
-            graph[v] = menus[v].entries()[usize::from(at)].set;
+        let Workspace { block: room, reach, .. } = &mut *mover.room;
+        room.members.clone_from(&block);
+        reach.cut(&block);
+        room.draw(&graph, &candidates, reach, mover.rng);
+        for choice in &room.choices {
+            graph[choice.vertex] = candidates[choice.vertex].entries()[choice.entry].set;
         }
         force(mover, graph);
     });
 }
 
-/// Switches among each vertex's best sets, with uneven merits, as if they had these scores.
-fn switches(model: &Model, score: impl Fn(f64) -> f64) -> (Vec<Menu>, Vec<Switches>) {
-    let ranked = |menu: Menu| {
-        let mut entries = Vec::from(menu);
+/// Switches among each vertex's best sets, with uneven chances, as if they had these scores.
+fn switches(model: &Model, score: impl Fn(f64) -> f64) -> (Vec<Candidates>, Vec<Switches>) {
+    let ranked = |list: Candidates| {
+        let mut entries = Vec::from(list);
         entries.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let entry =
-            |(rank, it): (usize, &Entry)| (it.set, score(it.score), 1.0 / (1 + rank) as f32).into();
-        Menu::from(Vec::from_iter(entries.iter().enumerate().map(entry)))
+        let entry = |(rank, it): (usize, &Candidate)| {
+            (it.set, score(it.score), 1.0 / (1 + rank) as f32).into()
+        };
+        Candidates::from(Vec::from_iter(entries.iter().enumerate().map(entry)))
     };
-    let menus = Vec::from_iter(menus(model, 1.0).into_iter().map(ranked));
-    let switches = (0..P).filter_map(|v| Switches::new(v, &menus[v])).collect();
-    (menus, switches)
+    let candidates = Vec::from_iter(candidates(model, 1.0).into_iter().map(ranked));
+    let switches = (0..P).filter_map(|v| Switches::new(v, &candidates[v])).collect();
+    (candidates, switches)
 }
 
 #[test]
 fn switches_keep_the_law() {
     for (name, model) in models() {
-        let (menus, switches) = switches(&model, |score| score);
+        let (candidates, switches) = switches(&model, |score| score);
         assert!(!switches.is_empty(), "{name}");
         assert_kept(name, &model, 1.0, |mover| {
-            (0..3).flat_map(|_| &switches).for_each(|it| mover.switch(it, &menus));
+            (0..3).flat_map(|_| &switches).for_each(|it| mover.switch(it, &candidates));
         });
     }
 }
 
 #[test]
-fn switches_fail_if_they_go_by_merit_alone() {
+fn switches_fail_if_they_go_by_rough_chances_alone() {
     let model = diffuse();
-    let (menus, switches) = switches(&model, |_| 0.0);
-    assert_broken(&model, |mover| switches.iter().for_each(|it| mover.switch(it, &menus)));
+    let (candidates, switches) = switches(&model, |_| 0.0);
+    assert_broken(&model, |mover| switches.iter().for_each(|it| mover.switch(it, &candidates)));
 }
 
-/// Settings of a block, drawn beside a few graphs of the posterior.
-fn settings(model: &Model, block: &[Column], menus: &[Menu]) -> Vec<u8> {
-    let (law, mut rng, mut bench) =
-        (Law::of(model, 1.0), Generator::seed_from_u64(5), Bench::new(model));
-    let beside = |_| {
-        bench.block.draw_settings(
-            block,
-            300,
-            (&law.draw(&mut rng), menus),
-            &mut bench.reach,
-            &mut rng,
-        )
-    };
-    let drawn = Vec::from_iter((0..5).flat_map(beside));
-    let mut distinct = Vec::from_iter(drawn.chunks_exact(block.len()));
-    distinct.sort_unstable();
-    distinct.dedup();
-    distinct.concat()
-}
-
-#[test]
-fn jumps_keep_the_law() {
-    for (name, model) in models() {
-        let (block, menus) = ([0, 1, 3], menus(&model, 1.0));
-        let settings = settings(&model, &block, &menus);
-        let jumps = Jumps::new(&block, &settings, &menus);
-        assert_kept(name, &model, 1.0, |mover| {
-            (0..3).for_each(|_| mover.jump(&block, &settings, &jumps, &menus))
-        });
-    }
-}
-
-#[test]
-fn jumps_fail_if_they_do_not_propose_by_weight() {
-    let model = diffuse();
-    let (block, menus) = ([0, 1, 3], menus(&model, 1.0));
-    let flat = Vec::from_iter(menus.iter().map(|menu| {
-        Menu::from(Vec::from_iter(menu.entries().iter().map(|entry| (entry.set, 0.0, 1.0).into())))
-    }));
-    let settings = settings(&model, &block, &menus);
-    let jumps = Jumps::new(&block, &settings, &flat);
-    assert_broken(&model, |mover| mover.jump(&block, &settings, &jumps, &menus));
-}
-
-/// An atlas with a random share of the beginnings and the families.
-fn atlas(model: &Model, share: f64) -> Atlas {
+/// A support with a random share of the prefixes and the families.
+fn support(model: &Model, share: f64) -> Support {
     let (all, mut rng) = ((1 << P) - 1, Generator::seed_from_u64(2));
-    let beginnings =
+    let prefixes =
         (0..=all).filter(|&set| set == 0 || set == all || rng.random_bool(share)).collect();
-    let families = |menu: &Menu| {
+    let families = |list: &Candidates| {
         let mut list =
-            Vec::from_iter(menu.entries().iter().map(|entry| (word(&entry.set), entry.score)));
+            Vec::from_iter(list.entries().iter().map(|entry| (word(&entry.set), entry.score)));
         list.sort_by(|a, b| b.1.total_cmp(&a.1));
         list
     };
-    Atlas { beginnings, families: menus(model, share).iter().map(families).collect() }
+    Support { prefixes, families: candidates(model, share).iter().map(families).collect() }
 }
 
 #[test]
-fn leaps_keep_the_law_with_a_full_and_a_poor_atlas() {
+fn independence_proposals_keep_the_law_with_a_full_and_a_poor_support() {
     for (name, model) in models() {
         for share in [1.0, 0.9] {
-            let atlas = atlas(&model, share);
-            let routes = Routes::new(&atlas);
-            assert!(atlas.fits(&model) && !routes.is_empty());
-            assert_kept(name, &model, 1.0, |mover| _ = mover.leap(&atlas, &routes));
+            let support = support(&model, share);
+            let proposal = Proposal::new(&support);
+            assert!(support.fits(&model) && !proposal.is_empty());
+            assert_kept(name, &model, 1.0, |mover| _ = mover.propose_whole(&support, &proposal));
         }
     }
 }
 
 #[test]
-fn leaps_fail_if_routes_are_not_counted() {
+fn independence_proposals_fail_if_paths_are_not_counted() {
     let model = diffuse();
-    let atlas = atlas(&model, 1.0);
-    let routes = Routes::new(&atlas);
+    let support = support(&model, 1.0);
+    let proposal = Proposal::new(&support);
     assert_broken(&model, |mover| {
-        let graph = routes.draw(&atlas, mover.rng)[..P].iter().map(|&word| to_set(word)).collect();
+        let graph =
+            proposal.draw(&support, mover.rng)[..P].iter().map(|&word| to_set(word)).collect();
         force(mover, graph);
     });
 }
@@ -236,4 +211,23 @@ fn moves_fail_on_the_law_of_classes_without_its_acceptance() {
         (0..60).for_each(|_| mover.edge())
     });
     assert!(misfit > BROKEN, "misfit {misfit}");
+}
+
+/// The misfit of the cold graphs after an exchange by this ladder with graphs at the power 0.3.
+fn exchange_misfit(ladder: &Ladder) -> f64 {
+    let model = diffuse();
+    let laws = [1.0, 0.3].map(|beta| Law::of(&model, beta));
+    let (mut rng, mut room) = (Generator::seed_from_u64(1), Workspace::new(&model, 0));
+    laws[0].misfit((0..30_000).map(|_| {
+        let mut replicas =
+            laws.each_ref().map(|law| Replica::new(&model, &mut room, law.draw(&mut rng)));
+        ladder.exchange(&mut replicas, 0, &mut [0.0], &mut rng);
+        replicas[0].graph.clone()
+    }))
+}
+
+#[test]
+fn swaps_keep_the_law_only_with_the_right_powers() {
+    assert!(exchange_misfit(&Ladder(vec![1.0, 0.3])) < KEPT);
+    assert!(exchange_misfit(&Ladder(vec![1.0, 1.0])) > BROKEN);
 }

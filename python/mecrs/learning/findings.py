@@ -1,0 +1,70 @@
+"""What a run read and what it found, as plain data."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import Outcome
+from ..estimates.diagnostics import Floats
+from ..graphs.labels import Edges, Label
+from ..tables import Table
+from ..tables.columns import Level
+
+
+@dataclass(frozen=True)
+class Data:
+    """What a run keeps of its table. `experiments` has the sets of targets, by column number."""
+
+    names: tuple[Label, ...]
+    levels: Mapping[Label, tuple[Level, ...]]
+    n_rows: int
+    experiments: tuple[tuple[int, ...], ...]
+    notes: tuple[str, ...]
+    checksum: int
+
+    @classmethod
+    def of(cls, table: Table) -> Data:
+        sets, rows = table._experiments or ([], np.empty(0))
+        checksum = 0
+        for array in (*table._columns, rows):
+            checksum = zlib.crc32(array.data, checksum)
+        experiments = tuple(one for one in sets if one)
+        return cls(table.names, table.levels, table.n_rows, experiments, table.notes, checksum)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The core's `Outcome` as plain arrays, which need no sampler to be read."""
+
+    arcs: Floats
+    arc_errors: Floats
+    adjacent: Floats
+    adjacent_errors: Floats
+    draw_sizes: NDArray[np.uint32]
+    draw_edges: Edges
+    log_posterior: Floats
+    best_edges: Edges
+    best_log_posterior: float
+    degrees_of_freedom: float
+    doubts: Sequence[tuple[str, Sequence[int]]]
+    rounds: int
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Findings:
+        return cls(
+            *outcome.arcs,
+            *outcome.adjacent,
+            outcome.sizes,
+            outcome.edges,
+            outcome.log_weights,
+            outcome.best.edges(),
+            outcome.best_log_weight,
+            outcome.degrees_of_freedom,
+            outcome.doubts,
+            outcome.rounds,
+        )

@@ -1,0 +1,204 @@
+//! A search over the orders of the vertices, each with the parents that a climb finds before it.
+//!
+//! It moves one vertex at a time to its best place, as BOSS does (Andrews and others, NeurIPS 2023).
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::climb::{Additions, Climber, Family, SLACK};
+use crate::posterior::model::Parents;
+use crate::score::Set;
+use crate::{Generator, Stop};
+
+/// The search ends after this many passes in all, or this many in a row that gain nothing.
+const MOST_PASSES: usize = 30;
+const CALM_PASSES: usize = 2;
+/// It also ends once it has done this much work, and more for each pair of vertices.
+const MOST_WORK: f64 = 1e8;
+const MOST_WORK_A_PAIR: f64 = 2000.0;
+
+/// A vertex's parents, and what it would gain from others.
+#[derive(Clone)]
+struct Standing {
+    family: Family,
+    additions: Additions,
+}
+
+impl Standing {
+    fn wants(&self, u: usize) -> bool {
+        let mut gains = self.additions.iter().take_while(|more| more.0 > self.family.score + SLACK);
+        gains.any(|more| usize::from(more.1) == u)
+    }
+}
+
+/// The best place so far for the vertex that is moving.
+struct Place {
+    gain: f64,
+    position: usize,
+    own: Family,
+    /// The range of `OrderSearch::changes` that goes with it.
+    changes: (usize, usize),
+    /// How many places are as good. One of them is taken at random.
+    ties: f64,
+}
+
+struct OrderSearch<'a, 'b> {
+    climber: &'a mut Climber<'b>,
+    rng: &'a mut Generator,
+    order: Vec<usize>,
+    position: Vec<usize>,
+    standings: Vec<Standing>,
+    changes: Vec<(usize, Family)>,
+}
+
+/// A DAG that is good for its order, starting from a random order of `start`. If it is stopped,
+/// that is the best so far.
+pub(super) fn search(
+    climber: &mut Climber<'_>,
+    start: &[Set],
+    rng: &mut Generator,
+    stop: &Stop,
+) -> Parents {
+    let (order, p) = (random_order(start, rng), climber.model.p);
+    let mut search = OrderSearch {
+        climber,
+        rng,
+        order,
+        position: vec![0; p],
+        standings: Vec::new(),
+        changes: Vec::new(),
+    };
+    (0..p).for_each(|at| search.position[search.order[at]] = at);
+    for v in 0..p {
+        if stop.is_raised() {
+            return search.graph();
+        }
+        let (start, position) = (search.climber.model.required[v], &search.position);
+        let family = search.climber.climb(v, start, |u| position[u] < position[v]);
+        let standing = search.standing(v, family);
+        search.standings.push(standing);
+    }
+    let mut calm = 0;
+    for _ in 0..MOST_PASSES {
+        calm += 1;
+        for v in search.order.clone() {
+            if stop.is_raised() {
+                return search.graph();
+            }
+            if search.relocate(v) > 100.0 * SLACK {
+                calm = 0;
+            }
+        }
+        search.climber.charge(15.0 * (p * p) as f64);
+        if calm >= CALM_PASSES
+            || search.climber.scorer.meter.peek() > MOST_WORK + MOST_WORK_A_PAIR * (p * p) as f64
+        {
+            break;
+        }
+    }
+    search.graph()
+}
+
+/// An order in which parents come first.
+fn random_order(graph: &[Set], rng: &mut Generator) -> Vec<usize> {
+    let mut pending = Vec::from_iter(0..graph.len());
+    pending.shuffle(rng);
+    let (mut order, mut placed) = (Vec::new(), vec![false; graph.len()]);
+    while let Some(&v) = pending.last() {
+        match graph[v].iter().find(|&u| !placed[u]) {
+            Some(u) => pending.push(u),
+            None => {
+                order.extend(pending.pop().filter(|&v| !std::mem::replace(&mut placed[v], true)))
+            }
+        }
+    }
+    order
+}
+
+impl OrderSearch<'_, '_> {
+    fn graph(&self) -> Parents {
+        let mut graph = self.climber.model.required.clone();
+        graph.iter_mut().zip(&self.standings).for_each(|(set, it)| *set = it.family.set);
+        graph
+    }
+
+    fn standing(&mut self, v: usize, family: Family) -> Standing {
+        Standing { family, additions: self.climber.additions(v, &family.set) }
+    }
+
+    /// Moves v to its best place, and returns the gain.
+    fn relocate(&mut self, v: usize) -> f64 {
+        let from = self.position[v];
+        let mut best = Place {
+            gain: 0.0,
+            position: from,
+            own: self.standings[v].family,
+            changes: (0, 0),
+            ties: 1.0,
+        };
+        self.changes.clear();
+        self.slide(v, (0..from).rev(), &mut best);
+        self.slide(v, from + 1..self.order.len(), &mut best);
+
+        self.order.remove(from);
+        self.order.insert(best.position, v);
+        for at in from.min(best.position)..=from.max(best.position) {
+            self.position[self.order[at]] = at;
+        }
+        self.standings[v] = self.standing(v, best.own);
+        for at in best.changes.0..best.changes.1 {
+            let (u, family) = self.changes[at];
+            self.standings[u] = self.standing(u, family);
+        }
+        best.gain
+    }
+
+    /// Takes v past one vertex after another, and notes the best place on the way.
+    fn slide(&mut self, v: usize, positions: impl Iterator<Item = usize>, best: &mut Place) {
+        let (model, first_change) = (self.climber.model, self.changes.len());
+        let (mut own, mut others) = (self.standings[v].clone(), 0.0);
+        for to in positions {
+            let (u, position) = (self.order[to], &self.position);
+            let (earlier, theirs) = (to < position[v], self.standings[u].family);
+            if model.requires(u, v) || model.requires(v, u) {
+                return;
+            }
+            // The one that now comes first loses the other as a parent, and the other may gain it.
+            let passed = if earlier && self.standings[u].wants(v) {
+                let start = self.climber.shrink(u, theirs.set.with(v)).set;
+                Some(self.climber.climb(u, start, |j| j == v || position[j] < to))
+            } else if !earlier && theirs.set.has(v) {
+                Some(self.climber.climb(u, theirs.set.without(v), |j| j != v && position[j] < to))
+            } else {
+                None
+            };
+            let moved = if earlier && own.family.set.has(u) {
+                Some(self.climber.climb(v, own.family.set.without(u), |j| position[j] < to))
+            } else if !earlier && own.wants(u) {
+                let start = self.climber.shrink(v, own.family.set.with(u)).set;
+                Some(self.climber.climb(v, start, |j| position[j] <= to))
+            } else {
+                None
+            };
+            if let Some(family) = passed {
+                others += family.score - theirs.score;
+                self.changes.push((u, family));
+            }
+            if let Some(family) = moved {
+                own = self.standing(v, family);
+            }
+
+            let gain = own.family.score - self.standings[v].family.score + others;
+            if gain > best.gain + SLACK {
+                (best.gain, best.ties) = (gain, 0.0);
+            }
+            if gain > best.gain - SLACK {
+                best.ties += 1.0;
+                if self.rng.random::<f64>() * best.ties < 1.0 {
+                    (best.position, best.own) = (to, own.family);
+                    best.changes = (first_change, self.changes.len());
+                }
+            }
+        }
+    }
+}
