@@ -33,6 +33,7 @@ from .errors import (
     MecrsError,
     MissingDependencyError,
     TooLargeError,
+    UnknownColumnError,
 )
 from .estimates.results import Distribution, Estimate, Probability
 from .estimates.summary import Row, Summary
@@ -107,6 +108,7 @@ __all__ = [
     "Table",
     "TooLargeError",
     "Trace",
+    "UnknownColumnError",
     "UnknownStatisticError",
     "Verification",
     "__version__",

@@ -29,6 +29,13 @@ class InvalidDataError(MecrsError, ValueError):
     """A table of data cannot be read or used. The message names the place and the way out."""
 
 
+class UnknownColumnError(InvalidArgumentError, InvalidDataError, InvalidGraphError, KeyError):
+    """No column, or no vertex that stands for one, has that name. The message has the nearest."""
+
+    # A KeyError would print its message in quotes.
+    __str__ = Exception.__str__
+
+
 class TooLargeError(InvalidSpaceError):
     """A request needs more memory than there is, or passes a stated limit."""
 

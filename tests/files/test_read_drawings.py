@@ -160,7 +160,7 @@ def test_vertices_choose_between_ids_and_labels(tmp_path):
     [
         ("digraph {\na -- b }", r"line 2: .*dir=none"),
         ("graph {\na -> b }", "line 2: .*starts with digraph"),
-        ("digraph {\na <- b }", "line 2: .*format=dagitty"),
+        ("digraph {\na <- b }", "line 2: .*format=.dagitty"),
         ("digraph {\nIL-6 -> b }", "line 2: put 'IL-6' in double quotes"),
         ("digraph {\nx.1 -> b }", r"line 2: put 'x\.1'"),
         ("digraph {\n2x -> b }", "line 2: put '2x'"),

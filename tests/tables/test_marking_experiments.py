@@ -43,7 +43,7 @@ def test_numbered_columns_are_targets_too(read):
 
 
 def test_a_column_that_looks_like_targets_costs_no_rows():
-    with pytest.warns(DataWarning, match=r"left out.*pass targets=set"):
+    with pytest.warns(DataWarning, match=r"left out.*pass targets=.set"):
         table = Table(DATA | {"set": CELLS})
     assert table == Table(DATA)
     later = as_table(pickle.loads(pickle.dumps(table)), targets="set")

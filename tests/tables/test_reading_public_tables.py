@@ -49,7 +49,7 @@ def test_a_public_table_reads_with_no_argument(shared_data, name):
 def test_the_other_files_are_refused_with_the_cause(shared_data):
     for path in (shared_data / "tables").iterdir():
         if path.name not in TABLES:
-            cause = "pass missing=drop" if path.name == SPARSE else "'/knowledge' does not begin"
+            cause = "pass missing=.drop" if path.name == SPARSE else "'/knowledge' does not begin"
             with pytest.raises(InvalidDataError, match=cause):
                 mecrs.read_table(path)
     with pytest.warns(DataWarning, match="Dropped"):

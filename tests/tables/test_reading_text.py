@@ -140,7 +140,7 @@ def test_what_may_lose_data_gives_a_warning(read, text, warning):
         ("", "empty"),
         ("a,b\n", "no rows"),
         ("a,b\n1,2\n", "1 row"),
-        (CLEAN.replace("4.5", "3.5x"), r"line 4, column a: '3.5x'.*pass discrete=a"),
+        (CLEAN.replace("4.5", "3.5x"), r"line 4, column a: '3.5x'.*pass discrete=.a"),
         (CLEAN.replace("1.5,x", "3.5x,x"), "line 2, column a: '3.5x'"),
         (CLEAN.replace("3.5", "3.5x"), "line 5, column a: '3.5x'"),
         (CLEAN.replace("8.5", "<0.1"), "line 3, column c"),

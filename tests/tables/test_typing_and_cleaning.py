@@ -147,7 +147,7 @@ def test_a_column_that_is_constant_in_complete_rows_gives_its_rows_back():
 def test_losing_over_half_of_the_rows_needs_consent():
     data = {"a": [None] * 15 + BASE["x"][15:], "b": BASE["t"][:30] + [None] * 10}
     with pytest.raises(
-        InvalidDataError, match=r"25 of the 40 .* a \(15\) and b \(10\).*missing=drop"
+        InvalidDataError, match=r"25 of the 40 .* a \(15\) and b \(10\).*missing=.drop"
     ):
         Table(data)
     with pytest.warns(DataWarning, match="Dropped 25 of 40"):
@@ -174,7 +174,7 @@ def test_doubtful_values_give_a_warning():
 
 
 def test_a_slip_among_level_numbers_is_refused_but_a_recurring_word_is_a_level():
-    with pytest.raises(InvalidDataError, match=r"row 40 .*'2x'.*pass discrete=k"):
+    with pytest.raises(InvalidDataError, match=r"row 40 .*'2x'.*pass discrete=.k"):
         Table({"k": [*BASE["k"], "2x"]})
     assert Table({"k": [*BASE["k"], "2x"]}, discrete="k").levels["k"] == ("1", "2", "2x", "70")
     assert "mixed" in Table({"k": BASE["k"] + ["99+"] * 9}).notes[0]
@@ -190,7 +190,7 @@ def test_a_score_decides_the_kinds(built):
         table = as_table(built(BASE), score="bdeu")
     assert table.levels["x"] == tuple(sorted(BASE["x"]))
     assert table["x"].tolist() == BASE["x"]
-    with pytest.raises(InvalidDataError, match=r"column t cannot be continuous.*pass score=mixed"):
+    with pytest.raises(InvalidDataError, match=r"column t cannot be continuous.*pass score=.mixed"):
         as_table(built(BASE), score="bge")
     assert as_table(built(BASE), score="mixed") == Table(BASE)
 

@@ -36,8 +36,8 @@ def require_memory(n_bytes: float, what: str, way_out: str) -> None:
     available = available_memory()
     if n_bytes > available:
         raise TooLargeError(
-            f"{what} would need about {format_bytes(n_bytes)} of memory, "
-            f"and {format_bytes(available)} is available; {way_out}"
+            what + f" would need about {format_bytes(n_bytes)} of memory, "
+            f"and {format_bytes(available)} is available; " + way_out
         )
 
 
@@ -56,8 +56,8 @@ def require_thread(n_bytes: int, what: str, way_out: str) -> None:
     left = _address_space_left()
     if n_bytes + _THREAD_ADDRESS_SPACE > left:
         raise TooLargeError(
-            f"{what} would need about {format_bytes(n_bytes + _THREAD_ADDRESS_SPACE)} of address "
-            f"space, and the process's limit leaves {format_bytes(left)}; raise it, or {way_out}"
+            what + f" would need about {format_bytes(n_bytes + _THREAD_ADDRESS_SPACE)} of address "
+            f"space, and the process's limit leaves {format_bytes(left)}; raise it, or " + way_out
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from ..advice import argument
 from ..base.checks import stream
 from ..base.limits import require_memory
 from ..errors import InvalidArgumentError
@@ -20,8 +21,10 @@ _ABSENT, _APPROXIMATE = 0, 2
 # No chain has the stream of this number.
 _STREAM = 2**31
 _WAY_OUT = (
-    "a column of two levels can be coded as 0 and 1 and named in continuous=, which gives the same "
-    'graphs, or all columns can be cut into levels for score="bdeu"'
+    "a column of two levels can be coded as 0 and 1 and named in "
+    + argument("continuous")
+    + ", which gives the same graphs, or all columns can be cut into levels for "
+    + argument("score", "bdeu")
 )
 
 
@@ -46,7 +49,10 @@ class Averager:
             raise InvalidArgumentError(
                 f"in {percent(approximate)} of the drawn graphs {shown(effect.x)} acts on "
                 f"{shown(effect.y)} through a discrete column, and the score for mixed tables "
-                f"cannot say by how much; knowledge= can rule such paths out, {_WAY_OUT}"
+                "cannot say by how much; "
+                + argument("knowledge")
+                + " can rule such paths out, "
+                + _WAY_OUT
             )
         return effect
 
@@ -123,7 +129,7 @@ class Averager:
             if self._is_mixed and name in self.columns.levels:
                 raise InvalidArgumentError(
                     "in a mixed table effects are between continuous columns, and "
-                    f"{shown(name)} is discrete; {_WAY_OUT}"
+                    f"{shown(name)} is discrete; " + _WAY_OUT
                 )
 
     def _approximation(self, part: str) -> str:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InvalidArgumentError
+from ..advice import argument
+from ..errors import InvalidArgumentError, UnknownColumnError
 from ..graphs.labels import Label, as_label, shown, unknown_labels
 from ..tables.columns import Level
 from ..tables.notes import listed
@@ -18,10 +19,10 @@ class Columns(NamedTuple):
     names: Sequence[Label]
     levels: Mapping[Label, Sequence[Level]]
 
-    def number(self, argument: str, given: Any) -> int:
+    def number(self, role: str, given: Any) -> int:
         name = as_label(given, InvalidArgumentError)
         if name not in self.names:
-            raise InvalidArgumentError(f"{argument} is {unknown_labels([name], self.names)}")
+            raise UnknownColumnError(f"{role} is {unknown_labels([name], self.names)}")
         return self.names.index(name)
 
     def pair(self, x: Any, y: Any) -> tuple[int, int]:
@@ -58,10 +59,10 @@ class Columns(NamedTuple):
     def _last(self, column: int) -> int:
         return max(len(self.levels.get(self.names[column], ())) - 1, 0)
 
-    def _require_discrete(self, argument: str, column: int) -> None:
+    def _require_discrete(self, name: str, column: int) -> None:
         if self.names[column] not in self.levels:
             raise InvalidArgumentError(
-                f"{argument}= is for a discrete variable, but {shown(self.names[column])} is "
+                argument(name) + f" is for a discrete variable, but {shown(self.names[column])} is "
                 "continuous"
             )
 

@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import NoReturn
 
 from .._core import __version__
-from ..errors import MecrsError
 from ..runs.signals import keeping_interrupts, watching
 from . import (
     convert,
@@ -52,7 +51,7 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings(), keeping_interrupts():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: streams.warn(message)
             code: int = args.run(args)
         if code != INTERRUPTED:
             streams.flush()
@@ -63,8 +62,8 @@ def _run(argv: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         tell("interrupted")
         return INTERRUPTED
-    except (MecrsError, OSError, MemoryError) as error:
-        tell(f"error: {_reason(error)}")
+    except streams.FAILURES as error:
+        streams.tell_failure(error)
         return BAD_INPUT
 
 
@@ -81,9 +80,3 @@ def _parser() -> argparse.ArgumentParser:
     for command in (*of_data, sample, generate, describe, convert, verify, count, resume):
         command.register(commands)
     return parser
-
-
-def _reason(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename is not None:
-        return f"{error.filename}: {error.strerror}"
-    return "out of memory" if isinstance(error, MemoryError) else str(error)

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
+from ..advice import for_command_line
 from ..base.atomic import as_path
-from ..errors import InvalidArgumentError
+from ..errors import InvalidArgumentError, MecrsError
 from ..formats.catalogue import ONLY_READ
 from ..formats.unpacking import input_path
 from ..formats.writing import writer_for
 from . import files
 from .options import add_json_option
-from .streams import print_json
+from .streams import print_json, warn
+
+_INPUT_FLAGS = {"format": "--from", "convention": "--from-convention"}
+_OUTPUT_FLAGS = {"format": "--to", "convention": "--to-convention"}
 
 
 def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -50,20 +56,29 @@ def run(args: argparse.Namespace) -> int:
     if not printed and _is_same_file(input_path("INPUT", args.file), output):
         raise InvalidArgumentError(f"{output} is the input, which would be lost; name another file")
     format = args.to or (files.usual_format(args.to_convention) if printed else None)
-    with files.worded_for_options(format="--to", convention="--to-convention"):
+    with _advising(_OUTPUT_FLAGS):
         writer = writer_for(output, format, args.to_convention)
-    with files.worded_for_options(format="--from", convention="--from-convention"):
-        graph = files.read_input(args, args.source, args.from_convention)
+    with _advising(_INPUT_FLAGS):
+        graph = files.read_input(args, args.source, args.from_convention, flags=_INPUT_FLAGS)
     if printed:
         files.print_graph(writer, graph)
     else:
         writer.save(graph, output)
     if loss := writer.loss(graph):
-        files.warn(loss)
+        warn(loss)
     if args.json:
         size = {"vertices": graph.n_vertices, "edges": graph.n_edges}
         print_json({"file": str(output), "format": writer.format, **size})
     return 0
+
+
+@contextmanager
+def _advising(flags: Mapping[str, str]) -> Iterator[None]:
+    """An argument has one flag for the input, and another for the output."""
+    try:
+        yield
+    except MecrsError as error:
+        raise type(error)(for_command_line(error, flags)) from None
 
 
 def _is_same_file(one: Path, other: Path) -> bool:

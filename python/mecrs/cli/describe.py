@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from decimal import Decimal
 
+from ..advice import Message, parts_of
 from ..errors import InvalidArgumentError, InvalidGraphError
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..runs.sampler import DEFAULT_CHAINS
@@ -52,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidArgumentError(f"--{option} is for --compare")
     if args.pdag and (args.compare or args.complete):
         raise InvalidArgumentError("--pdag cannot go with --compare or --complete")
-    with files.worded_for_options():
-        graph = files.read_input(args, args.format, args.convention)
+    graph = files.read_input(args, args.format, args.convention)
     if args.pdag:
         graph = PDAG._from_parts(graph._parts())
     elif isinstance(graph, PDAG):
@@ -92,9 +92,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _refuse_as_class(file: str, graph: PDAG) -> None:
     """Its own members and those of its class differ, so the user must say which are meant."""
-    with files.worded_for_options():
-        try:
-            CPDAG._from_parts(graph._parts())
-        except InvalidGraphError as error:
-            hint = ", and --pdag keeps its arrows" if graph._has_members else ""
-            raise InvalidGraphError(f"{file}: {error}{hint}") from None
+    try:
+        CPDAG._from_parts(graph._parts())
+    except InvalidGraphError as error:
+        hint = ", and --pdag keeps its arrows" if graph._has_members else ""
+        raise InvalidGraphError(Message(f"{file}: ", *parts_of(error), hint)) from None

@@ -9,13 +9,13 @@ from .. import plot
 from ..base.atomic import as_path, check_writable, replacing
 from ..base.checks import optional, whole_number
 from ..causal.effect import ROWS_SHOWN, Effects
-from ..errors import InvalidArgumentError, InvalidFileError, MecrsError
+from ..errors import InvalidArgumentError, InvalidFileError
 from ..learning.posterior import Posterior
 from ..stored.files import load
 from ..tables.targets import spellings
 from .options import add_json_option
 from .outcome import check_figure, figure_format
-from .posterior import check_page, with_flags
+from .posterior import check_page
 from .streams import print_json
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".parquet")
@@ -68,20 +68,16 @@ def run(args: argparse.Namespace) -> int:
     x, y = (known.get(name, name) for name in (args.x, args.y))
     table: Effects | None
     how = {"outcome": args.outcome, "seed": args.seed}
-    try:
-        if args.x is None:
-            table = posterior.effects(y, **how)
-            text, rows = table._table(top), [row.to_dict() for row in table[:top]]
-            facts = {"y": y, "outcome": table.outcome, "effects": rows, "notes": table.notes}
-        else:
-            effect = posterior.effect(x, y, levels=args.levels, **how)
-            text, facts = str(effect), effect.to_dict()
-            table = posterior.effects(y, **how) if page else None
-        if page is not None:
-            plot.write_report(posterior, page, effects=table)
-    except MecrsError as error:
-        message = with_flags(str(error)).replace("levels= ", "--levels ")
-        raise type(error)(message.replace("outcome= ", "--outcome ")) from None
+    if args.x is None:
+        table = posterior.effects(y, **how)
+        text, rows = table._table(top), [row.to_dict() for row in table[:top]]
+        facts = {"y": y, "outcome": table.outcome, "effects": rows, "notes": table.notes}
+    else:
+        effect = posterior.effect(x, y, levels=args.levels, **how)
+        text, facts = str(effect), effect.to_dict()
+        table = posterior.effects(y, **how) if page else None
+    if page is not None:
+        plot.write_report(posterior, page, effects=table)
     if figure is not None:
         picture = optional("matplotlib.figure").Figure(layout="constrained")
         plot.effect(effect, ax=picture.subplots())

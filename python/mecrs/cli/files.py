@@ -4,11 +4,12 @@ import argparse
 import re
 import shlex
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 
+from ..advice import Message, for_command_line, parts_of
 from ..base.atomic import as_path
-from ..errors import InvalidGraphError, MecrsError
+from ..errors import InvalidGraphError
 from ..formats.advice import LEARN_FIRST
 from ..formats.catalogue import FORMATS, WRITTEN
 from ..formats.reading import read_parts
@@ -19,13 +20,12 @@ from ..graphs.converters.conventions import CONVENTIONS
 from ..graphs.converters.matrices import Parts
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import Vertices
-from .streams import tell
+from .streams import tell, warn
 
 STANDARD_OUTPUT = "-"
 FORMAT_HELP = ", ".join(WRITTEN)
 INPUT_HELP = "a graph file, which may be compressed or a workbook, or - for standard input"
 CONVENTION_HELP = ", ".join(CONVENTIONS)
-_ARGUMENT = r'pass (convention|encoding|format|sheet|vertices)="?([\w-]*)"?'
 
 
 def add_format_options(parser: argparse.ArgumentParser) -> None:
@@ -56,27 +56,29 @@ def read_input(
     args: argparse.Namespace,
     format: str | None,
     convention: str | None,
-    for_table: str = LEARN_FIRST,
+    for_table: str = LEARN_FIRST.command,
+    flags: Mapping[str, str] | None = None,
 ) -> CPDAG | DAG | PDAG:
     """The graph in `args.file`: a DAG if it is one, unless --complete asks for its class.
 
     A graph with undirected edges that is no CPDAG is a PDAG. `for_table` says what to do if the
-    file is a table of data.
+    file is a table of data, and `flags` is as for `for_command_line`.
     """
     path, vertices = input_path("the input", args.file), _vertices(args)
     try:
         source, parts = read_parts(path, format, vertices, convention, args.encoding, args.sheet)
     except InvalidGraphError as error:
         steps = for_table.replace("TABLE", shlex.quote(args.file))
-        raise InvalidGraphError(str(error).replace(LEARN_FIRST, steps)) from None
+        told = (steps if part == LEARN_FIRST else part for part in parts_of(error))
+        raise InvalidGraphError(Message(*told)) from None
     for note in source.notes:
-        warn(note)
+        warn(for_command_line(note, flags))
     try:
         if not (args.complete or len(parts.undirected)):
             return DAG._from_parts(parts)
         return _with_lines(args, parts)
     except InvalidGraphError as error:
-        raise source.error(None, str(error)) from None
+        raise source.error(None, Message(*parts_of(error))) from None
 
 
 def note_class_used(file: str, kind: str) -> None:
@@ -95,28 +97,6 @@ def print_graph(writer: Writer, graph: CPDAG | DAG | PDAG) -> None:
         raise OSError("standard output is closed, so the graph has nowhere to go")
     sys.stdout.flush()
     writer.write(graph, sys.stdout.buffer)
-
-
-def warn(message: str) -> None:
-    """Prints a warning of the Python functions, in the words of the command line."""
-    tell(f"warning: {_reworded(message, {})}")
-
-
-@contextmanager
-def worded_for_options(**options: str) -> Iterator[None]:
-    """Rewords errors that name a Python argument. `options` has those with another name here."""
-    try:
-        yield
-    except MecrsError as error:
-        raise type(error)(_reworded(str(error), options)) from None
-
-
-def _reworded(message: str, options: dict[str, str]) -> str:
-    def option(found: re.Match[str]) -> str:
-        return f"pass {options.get(found[1], '--' + found[1])} {found[2]}".rstrip()
-
-    message = re.sub(_ARGUMENT, option, message)
-    return message.replace("complete=True", "--complete")
 
 
 def _with_lines(args: argparse.Namespace, parts: Parts) -> CPDAG | PDAG:

@@ -25,7 +25,7 @@ from .options import (
     add_space_options,
     space_from,
 )
-from .streams import print_json, tell
+from .streams import print_json, tell, warn
 
 _MOST_FILES = 1_000_000
 
@@ -65,8 +65,7 @@ def run(args: argparse.Namespace) -> int:
     """Draws the graphs and writes them. Whatever can be refused is refused before the draws."""
     space, seed = space_from(args), resolve_seed(args.seed)
     count = whole_number("--count", args.count, 1, _MOST_FILES)
-    with files.worded_for_options():
-        writer, paths = _destination(args, count)
+    writer, paths = _destination(args, count)
     writer.check_size(space.n_vertices)
     if writer.format == "model-string" and not args.dags:
         raise InvalidArgumentError("a model string holds no undirected edge, so it needs --dags")
@@ -87,9 +86,9 @@ def run(args: argparse.Namespace) -> int:
             files.print_graph(writer, graph)
         losses.append(writer.loss(graph))
     if lossy := sum(loss is not None for loss in losses):
-        files.warn(
+        warn(
             f"an edge list cannot hold isolated vertices, and {lossy:,} of the {count:,} graphs "
-            f"have some; to restore them when reading, pass vertices={space.n_vertices}"
+            f"have some; to restore them when reading, pass --vertices {space.n_vertices}"
         )
     if args.json:
         kind = {"kind": "DAG" if args.dags else "CPDAG", "format": writer.format}
@@ -126,5 +125,5 @@ def _destination(args: argparse.Namespace, count: int) -> tuple[Writer, list[Pat
         mixed = f"{min(others)} is from another set of graphs, which this one does not replace"
         if not args.force:
             raise InvalidArgumentError(f"{mixed}; choose another --output, or pass --force")
-        files.warn(mixed)
+        warn(mixed)
     return writer, paths

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import os
 from contextlib import suppress
 from typing import Any
 
 from ..errors import InvalidArgumentError
+from ..formats.name_lists import names_in
 from ..learning.learn import learn
 from ..learning.posterior import Posterior
 from ..learning.scores import SCORES, BDeu, BGe
@@ -90,7 +90,9 @@ def _run(args: argparse.Namespace) -> int:
 
 def _learn(args: argparse.Namespace) -> Posterior:
     score = _score(args)
-    lists = {name: _names(words) for name in _NAME_LISTS if (words := getattr(args, name))}
+    lists: dict[str, Any] = {
+        name: names_in(words) for name in _NAME_LISTS if (words := getattr(args, name))
+    }
     table = read_table(args.table, **lists, **{name: getattr(args, name) for name in _READING})
     options = {name: getattr(args, name) for name in _LEARNING}
     return learn(table, score=score, max_seconds=args.max_seconds, **options)
@@ -110,14 +112,6 @@ def _prior(text: str) -> str | float:
     with suppress(ValueError):
         return float(text)
     return text
-
-
-def _names(words: list[str]) -> Any:
-    """Commas part names too, unless they are within double quotes."""
-    try:
-        return [name for word in words for name in next(csv.reader([word])) if name]
-    except csv.Error:
-        return words
 
 
 def _is_same_file(first: str | None, second: str | None) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import plot
+from ..advice import Message, parts_of
 from ..base.atomic import as_path, check_writable, replacing
 from ..base.checks import optional, whole_number
 from ..causal.targets import PosteriorRanking
@@ -24,7 +25,7 @@ from . import files
 from .effect import load_posterior
 from .options import add_json_option
 from .outcome import check_figure, figure_format
-from .streams import json_integer, print_json
+from .streams import json_integer, print_json, warn
 
 Plan = list[tuple[Label, ...]]
 
@@ -91,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         ranking = (posterior or graph).rank_experiments() if top else None
     except TooLargeError as error:
-        files.warn(f"the targets are not ranked: {error}")
+        warn(Message("the targets are not ranked: ", *parts_of(error)))
         ranking = None
 
     spent = sum(costs.get(target, 1) for targets in plan for target in targets)
@@ -132,21 +133,20 @@ def _saved(args: argparse.Namespace) -> Posterior | None:
         raise InvalidArgumentError("a posterior keeps its own knowledge; give it to mecrs learn")
     posterior = load_posterior(args.file)
     if not posterior.converged:
-        files.warn(UNCONVERGED)
+        warn(UNCONVERGED)
     return posterior
 
 
 def _read(args: argparse.Namespace) -> tuple[CPDAG | PDAG, DAG | None]:
     """The members to tell apart, and the file's graph if that is a DAG and all that is known."""
-    with files.worded_for_options():
-        given = files.read_input(args, args.format, args.convention, _FOR_TABLE)
-        graph = given.to_cpdag() if isinstance(given, DAG) else given
-        if isinstance(given, DAG) and graph.chain_components():
-            files.note_class_used(args.file, "DAG")
-        if args.knowledge is None:
-            return graph, given if isinstance(given, DAG) else None
-        path = as_path("--knowledge", args.knowledge)
-        knowledge = read_knowledge(path, names=graph.vertices, encoding=args.encoding)
+    given = files.read_input(args, args.format, args.convention, _FOR_TABLE)
+    graph = given.to_cpdag() if isinstance(given, DAG) else given
+    if isinstance(given, DAG) and graph.chain_components():
+        files.note_class_used(args.file, "DAG")
+    if args.knowledge is None:
+        return graph, given if isinstance(given, DAG) else None
+    path = as_path("--knowledge", args.knowledge)
+    knowledge = read_knowledge(path, names=graph.vertices, encoding=args.encoding)
     return graph.orient(knowledge), None
 
 

@@ -1,17 +1,16 @@
 """How a command saves and prints a posterior."""
 
 import argparse
-import re
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from .. import plot
+from ..advice import for_command_line
 from ..base.atomic import replacing
 from ..base.checks import optional
-from ..errors import InvalidArgumentError, MecrsError
+from ..errors import InvalidArgumentError
 from ..formats.writing import write_graph
 from ..learning.edges import KINDS
 from ..learning.posterior import Posterior
@@ -20,17 +19,6 @@ from . import outcome
 
 # The endings for which --output writes the consensus graph.
 _GRAPH_ENDINGS = (".dot", ".gml", ".graphml", ".dagitty", ".txt")
-_ARGUMENT = re.compile(
-    r"(?<![\w'\"])(chains|columns|continuous|decimal|discrete|draws|encoding|header_line|knowledge"
-    r"|max_parents|max_seconds|method|missing|precision|prior|prior_on|score|seed|sheet|targets)"
-    r'=(?:"([^" ]*)"|(?=([\w\'])?))'
-)
-_CALLS = {
-    "posterior.extend(), or learn again with a larger max_seconds=": "a larger max_seconds=",
-    "posterior.extend()": "max_seconds=",
-    "posterior.edges() has": "--output writes",
-    "call learn again": "run mecrs learn again",
-}
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +34,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> int:
-    """As `outcome.run_and_report`, with every message in the words of the command line."""
+    """As `outcome.run_and_report`, with the files that only a posterior has."""
     if args.report is not None:
         check_page(Path(args.report))
     if args.output is not None and (ending := Path(args.output).suffix.lower()) not in (
@@ -58,13 +46,7 @@ def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> i
             f"{', '.join(_GRAPH_ENDINGS)} for the likely graph"
         )
     outputs = {"output": _write_output, "report": plot.write_report}
-    show = warnings.showwarning
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *rest: show(with_flags(str(message)), *rest)
-            return outcome.run_and_report(args, make, outputs, lambda it: it._text(with_flags))
-    except MecrsError as error:
-        raise type(error)(with_flags(str(error))) from None
+    return outcome.run_and_report(args, make, outputs, lambda it: it._text(for_command_line))
 
 
 def check_page(page: Path) -> None:
@@ -74,18 +56,6 @@ def check_page(page: Path) -> None:
             f"--report writes a web page, so its file must end in .html, not {page.suffix}"
         )
     optional("matplotlib")
-
-
-def with_flags(message: str) -> str:
-    """A message that names Python's arguments, with the flags that stand for them."""
-
-    def flag(found: re.Match[str]) -> str:
-        value = f" {found[2]}" if found[2] else " " * bool(found[3])
-        return f"--{found[1].replace('_', '-')}{value}"
-
-    for call, words in _CALLS.items():
-        message = message.replace(call, words)
-    return _ARGUMENT.sub(flag, message)
 
 
 def _write_output(posterior: Posterior, path: Path) -> None:

@@ -6,6 +6,7 @@ import argparse
 from typing import Any
 
 from .._core import METHODS, MOVES, STATISTICS
+from ..advice import Hint, Message, parts_of
 from ..errors import MecrsError
 from ..estimates.trace import Trace
 from ..graphs.kinds import CPDAG
@@ -83,9 +84,10 @@ def _sample(args: argparse.Namespace) -> Trace:
 def _read_start(file: str) -> CPDAG:
     reading = argparse.Namespace(file=file, vertices=None, encoding=None, sheet=None, complete=True)
     try:
-        with files.worded_for_options():
-            graph = files.read_input(reading, None, None)
+        graph = files.read_input(reading, None, None)
     except MecrsError as error:
-        advice = " (to mecrs convert, and start from its output)" if "pass --" in str(error) else ""
-        raise type(error)(f"--init: {error}{advice}") from None
+        parts = parts_of(error)
+        has_flag = any(isinstance(part, Hint) and part.argument for part in parts)
+        advice = " (to mecrs convert, and start from its output)" if has_flag else ""
+        raise type(error)(Message("--init: ", *parts, advice)) from None
     return graph if isinstance(graph, CPDAG) else graph.to_cpdag()

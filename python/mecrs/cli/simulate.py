@@ -68,8 +68,7 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
 def run(args: argparse.Namespace) -> int:
     """Writes the table, and prints the true effects that were asked for."""
     seed, (output, truth) = resolve_seed(args.seed), _destinations(args)
-    with files.worded_for_options():
-        graph = files.read_input(args, args.format, args.convention)
+    graph = files.read_input(args, args.format, args.convention)
     dag = graph if isinstance(graph, DAG) else graph.random_dag(seed)
     known = spellings(dag.vertices)
     targets = args.targets and [_experiment(text, known) for text in args.targets]
@@ -82,8 +81,7 @@ def run(args: argparse.Namespace) -> int:
     if args.seed is None and not args.json:
         tell(f"seed {seed}")
     if truth is not None:
-        with files.worded_for_options():
-            write_graph(made.dag, truth)
+        write_graph(made.dag, truth)
     if output is not None:
         made.table.to_csv(output)
     elif sys.stdout is None:

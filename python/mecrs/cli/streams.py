@@ -7,6 +7,12 @@ import sys
 from contextlib import suppress
 from decimal import Decimal
 
+from ..advice import Message, for_command_line, parts_of
+from ..errors import MecrsError
+
+# What is told in a line. Any other error is a fault of mecrs, and keeps its traceback.
+FAILURES = (MecrsError, OSError, MemoryError)
+
 
 def prepare() -> None:
     """Makes the streams safe to use."""
@@ -42,7 +48,16 @@ def settle() -> None:
 
 def print_json(obj: object) -> None:
     """Prints strict JSON on standard output."""
-    print(json.dumps(obj, indent=2, allow_nan=False))
+    print(json.dumps(_worded(obj), indent=2, allow_nan=False))
+
+
+def _worded(value: object) -> object:
+    """The notes and warnings in plain data, with flags for arguments."""
+    if isinstance(value, dict):
+        return {key: _worded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_worded, value))
+    return for_command_line(value) if isinstance(value, Message) else value
 
 
 def json_integer(number: int) -> int | str:
@@ -51,6 +66,21 @@ def json_integer(number: int) -> int | str:
 
 
 def tell(message: str) -> None:
-    """Prints one line on standard error, if anyone is listening."""
+    """Prints one line on standard error, if anyone is listening. Its hints become flags."""
     with suppress(OSError):
-        print("mecrs:", *message.splitlines(), file=sys.stderr)
+        print("mecrs:", *for_command_line(message).splitlines(), file=sys.stderr)
+
+
+def warn(warning: str | Warning) -> None:
+    """Prints a warning."""
+    tell(Message("warning: ", *parts_of(warning)))
+
+
+def tell_failure(error: Exception) -> None:
+    """Prints one of the `FAILURES`."""
+    if isinstance(error, OSError) and error.filename is not None:
+        tell(f"error: {error.filename}: {error.strerror}")
+    elif isinstance(error, MemoryError):
+        tell("error: out of memory")
+    else:
+        tell(Message("error: ", *parts_of(error)))

@@ -3,10 +3,13 @@
 from collections import Counter
 from itertools import islice
 
+from ..advice import Hint, Message, argument
 from . import table
 from .source import Source
 
-LEARN_FIRST = "first learn a graph from it: mecrs learn TABLE --output graph.txt"
+_STEPS = "first learn a graph from it: mecrs learn TABLE --output graph.txt"
+# A command puts its own steps, with the name of the file, in the place of this hint.
+LEARN_FIRST = Hint(_STEPS, _STEPS)
 
 _SAMPLE_ROWS = 2000
 _SAMPLE_CELLS = 50
@@ -25,13 +28,15 @@ def advice(source: Source, delimiter: str) -> str:
     rows = [row for row in rows if len(row) == width]
     text = ""
     if width in (2, 3) and not all(_has_fraction(row[:2]) for row in rows[1:] or rows):
-        text = '; if it is an edge list, give it the header from,to or pass format="edge-list"'
+        text = "; if it is an edge list, give it the header from,to or pass " + argument(
+            "format", "edge-list"
+        )
     is_long = count >= max(width + 3, _FEWEST_DATA_ROWS)
     # The third column of an edge list may be a weight.
     is_measured = width > 3 and abs(width - count) > 1 and any(map(_has_fraction, rows[1:]))
     if width > 1 and (is_long or is_measured):
         opening = "if it is a table of data," if text else "it looks like a table of data, so"
-        text += f"; {opening} {LEARN_FIRST}"
+        text += Message(f"; {opening} ", LEARN_FIRST)
     return text
 
 

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from ..advice import argument
 from . import adjacency, dagitty, edge_list, matrix_market, table, tetrad
 from .advice import advice
 from .catalogue import ending_of, format_by_name
@@ -70,7 +71,8 @@ def _nearest(source: Source) -> tuple[int, str]:
         if _ARROW.search(line):
             return (
                 number,
-                f'{excerpt(line)} is no row of a table; for arrows, pass format="dagitty"',
+                f"{excerpt(line)} is no row of a table; for arrows, pass "
+                + argument("format", "dagitty"),
             )
         if _OTHER_ARROW.search(line):
             return number, f"{excerpt(line)} has an unknown arrow; write ->, <- or --"
@@ -87,7 +89,7 @@ def _nearest(source: Source) -> tuple[int, str]:
                 "the rows are named as a matrix's are; write 1 for an edge and 0 for none",
             )
         if hint := advice(source, delimiter):
-            return number, f"{excerpt(line)} is no header of an edge list or a matrix{hint}"
+            return number, f"{excerpt(line)} is no header of an edge list or a matrix" + hint
         if delimiter != " ":
             return number, (
                 f"{excerpt(line)} starts a table that is no graph: an edge list has columns "

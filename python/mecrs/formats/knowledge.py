@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..advice import Message, parts_of
 from ..base.atomic import PathLike, as_path
 from ..base.limits import require_memory
 from ..errors import InvalidArgumentError, InvalidFileError
@@ -75,7 +76,7 @@ def parse(source: Source, names: Sequence[Label] | None) -> Knowledge:
         knowledge = reader.knowledge()
         return knowledge if names is None else knowledge._resolved(names)
     except InvalidArgumentError as error:
-        raise InvalidArgumentError(source.located(None, str(error))) from None
+        raise type(error)(source.located(None, Message(*parts_of(error)))) from None
 
 
 @dataclass

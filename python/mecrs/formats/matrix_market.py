@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from ..advice import Message, argument, parts_of
 from ..errors import MecrsError
 from ..graphs.converters.conventions import (
     CONVENTIONS,
@@ -52,7 +53,7 @@ def read(source: Source, vertices: Vertices | None, convention: str | None) -> P
     try:
         labels = labels_for(size, vertices)
     except MecrsError as error:
-        raise type(error)(source.located(number, str(error))) from None
+        raise type(error)(source.located(number, Message(*parts_of(error)))) from None
 
     places = _array_cells(size, symmetry) if layout == "array" else None
     promised = sizes[2] if places is None else _array_length(size, symmetry)
@@ -91,8 +92,8 @@ def read(source: Source, vertices: Vertices | None, convention: str | None) -> P
         shown = range(1, size + 1) if isinstance(labels, range) else labels
         return Parts(labels, *decode(entries, convention or DEFAULT_CONVENTION, shown))
     except EntryError as error:
-        hint = "" if convention else "; for another convention, pass convention="
-        raise source.error(int(numbers[error.position]), f"{error}{hint}") from None
+        hint = "" if convention else "; for another convention, pass " + argument("convention")
+        raise source.error(int(numbers[error.position]), Message(*parts_of(error), hint)) from None
 
 
 def write(parts: Parts, convention: str) -> Iterator[str]:
@@ -136,11 +137,13 @@ def _convention(source: Source, given: str | None) -> str | None:
     if doubt and given is None:
         line, text, names_one = doubt
         if names_one:
-            raise source.error(line, f"{excerpt(text)} is no known convention; pass convention=")
+            raise source.error(
+                line, f"{excerpt(text)} is no known convention; pass " + argument("convention")
+            )
         source.note(
             line,
             f"{excerpt(text)} was taken as a remark, and a 1 as an edge from row to column; "
-            "to settle that, pass convention=",
+            "to settle that, pass " + argument("convention"),
         )
     return given
 

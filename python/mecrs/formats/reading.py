@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
+from ..advice import Message, argument, parts_of
 from ..base.atomic import PathLike
 from ..errors import InvalidArgumentError, InvalidGraphError, MecrsError
 from ..graphs.converters.conventions import checked_convention
@@ -191,13 +192,15 @@ def _from_sheets(
     faults = []
     for title, source, fault in sheets:
         titles = ", ".join(excerpt(sheet.title) for sheet in sheets[:10])
-        choice = f"the sheet {excerpt(title)} was taken, of {titles}; for another, pass sheet="
+        choice = (
+            f"the sheet {excerpt(title)} was taken, of {titles}; for another, pass "
+            + argument("sheet")
+        )
         try:
             parts = _from_sheet(source, fault, format, vertices, convention)
         except (InvalidGraphError, InvalidArgumentError) as error:
-            faults.append(
-                (len(source.text), type(error)(f"{error} ({choice})") if sheets[1:] else error)
-            )
+            told = Message(*parts_of(error), " (", choice, ")")
+            faults.append((len(source.text), type(error)(told) if sheets[1:] else error))
             continue
         if sheets[1:]:
             source.note(None, choice)
@@ -228,4 +231,4 @@ def _checked(kind: type[_Graph], source: Source, parts: Parts, complete: bool) -
     try:
         return kind._from_parts(parts, complete)
     except InvalidGraphError as error:
-        raise source.error(None, str(error)) from None
+        raise source.error(None, Message(*parts_of(error))) from None

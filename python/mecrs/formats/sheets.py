@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
+from ..advice import argument
 from ..errors import InvalidGraphError, MecrsError
 from . import table, workbook
 from .source import DECODING_COPIES, Source, excerpt, require_room
@@ -33,7 +34,9 @@ def sheets_in(path: Path, data: bytes, name: str | None) -> list[Sheet]:
             titles = ", ".join(excerpt(sheet.title) for sheet in book.worksheets[:10])
             raise InvalidGraphError(f"{path}: there is no sheet {name!r}, only {titles}")
         if len(sheets) > MAX_SHEETS:
-            raise InvalidGraphError(f"{path}: there are over {MAX_SHEETS} sheets; pass sheet=")
+            raise InvalidGraphError(
+                f"{path}: there are over {MAX_SHEETS} sheets; pass " + argument("sheet")
+            )
         filled, size = [], 0
         for sheet in sheets:
             if (read := _as_text(path, sheet)).source.text:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..advice import argument
 from ..base.limits import format_bytes, require_memory
 from ..errors import InvalidArgumentError, InvalidGraphError, MecrsError, TooLargeError
 from .unpacking import read_bytes, unpacked
@@ -58,7 +59,7 @@ class Source:
 
     def located(self, line: int | None, message: str) -> str:
         """`message`, after the name of the file and the line."""
-        return f"{self.path}: {message}" if line is None else f"{self.path}, line {line}: {message}"
+        return (f"{self.path}: " if line is None else f"{self.path}, line {line}: ") + message
 
     def error(self, line: int | None, message: str) -> MecrsError:
         """The error to raise for a fault on this line."""
@@ -115,7 +116,7 @@ def decode(
         line = _with_newlines(_before(error, known or "utf-8")).count("\n") + 1
         if known:
             raise source.error(
-                line, f"the text is not {known}; save it as UTF-8, or pass encoding="
+                line, f"the text is not {known}; save it as UTF-8, or pass " + argument("encoding")
             ) from None
         text = _as_windows_text(source, data, line)
     except UnicodeError:
@@ -167,20 +168,24 @@ def _as_windows_text(source: Source, data: bytes, line: int) -> str:
     for row in data.splitlines():
         if not row.isascii() and row.decode("utf-8", "ignore").encode() == row:
             raise source.error(
-                line, "this line is not UTF-8, but others are; save all as UTF-8, or pass encoding="
+                line,
+                "this line is not UTF-8, but others are; save all as UTF-8, or pass "
+                + argument("encoding"),
             )
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         raise source.error(
-            line, "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or pass encoding="
+            line,
+            "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or pass "
+            + argument("encoding"),
         ) from None
     # Bytes that UTF-8 takes for a line end are letters here, so there may be fewer lines.
     sample = excerpt(_with_newlines(text).split("\n", line)[:line][-1])
     source.note(
         line,
         f"the text is not UTF-8, and was read as Windows-1252: {sample}; "
-        "if that looks wrong, pass encoding=",
+        "if that looks wrong, pass " + argument("encoding"),
     )
     return text
 

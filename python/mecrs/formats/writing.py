@@ -7,6 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from ..advice import argument, either
 from ..base.atomic import PathLike, as_path, replacing
 from ..base.checks import require_type
 from ..base.limits import require_memory
@@ -54,14 +55,14 @@ class Writer(NamedTuple):
                 return (
                     f"an edge list cannot hold isolated vertices, and {len(isolated):,} of "
                     f"{len(labels):,} are left out ({names}{', ...' * (len(isolated) > 5)}); "
-                    "to restore them when reading, pass vertices="
+                    "to restore them when reading, pass " + argument("vertices")
                 )
         if self.format == "matrix-market" and any(
             str(label) != str(row) for row, label in enumerate(labels)
         ):
             return (
                 "MatrixMarket cannot hold the labels, only their order; "
-                "to restore them when reading, pass vertices="
+                "to restore them when reading, pass " + argument("vertices")
             )
         return None
 
@@ -69,7 +70,7 @@ class Writer(NamedTuple):
         require_memory(
             _ITEM_BYTES * (graph.n_vertices + 2 * graph.n_edges),
             f"writing a graph of {graph.n_vertices:,} vertices",
-            "use to_scipy",
+            either("use to_scipy", "use a smaller graph"),
         )
         parts = graph._parts()
         match self.format:
@@ -99,13 +100,16 @@ def writer_for(path: Path, format: str | None, convention: str | None) -> Writer
     if format is None:
         raise InvalidArgumentError(
             f"the name {path} does not tell the format; end it in "
-            f"{', '.join(dict.fromkeys(WRITTEN.values()))}, or pass format= with one of "
+            f"{', '.join(dict.fromkeys(WRITTEN.values()))}, or pass "
+            + argument("format")
+            + " with one of "
             + ", ".join(WRITTEN)
         )
     if format in ONLY_READ:
         raise InvalidArgumentError(
-            f"{format} is read but not written, since it needs probabilities; pass format= with "
-            f"one of {', '.join(WRITTEN)}"
+            f"{format} is read but not written, since it needs probabilities; pass "
+            + argument("format")
+            + f" with one of {', '.join(WRITTEN)}"
         )
     if convention is None and format != "adjacency":
         convention = matrix_market.DEFAULT_CONVENTION

@@ -66,5 +66,5 @@ def checked_cpdag(n_vertices: int, labels: Labels, edges: list[Edges], remedy: s
         pass
     else:
         given = "PDAG" if len(edges[1]) else "DAG"
-        message += f"; {remedy} gives the class of this {given}"
+        message += "; " + remedy + f" gives the class of this {given}"
     raise InvalidGraphError(message)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._core import Cpdag, Dag, Mpdag, Pdag
+from ..advice import either
 from ..base.checks import Seed, resolve_seed, stream
 from ..base.limits import require_memory
 from ..errors import InvalidGraphError, InvalidOperatorError, TooLargeError
@@ -88,7 +89,8 @@ class CPDAG(_WithMembers[Cpdag]):
         n_vertices, labels, edges = read_numbered(vertices, directed, undirected)
         if complete:
             return cls._wrap(completed(n_vertices, labels, edges), labels)
-        return cls._wrap(checked_cpdag(n_vertices, labels, edges, "complete=True"), labels)
+        remedy = either("complete=True", "--complete")
+        return cls._wrap(checked_cpdag(n_vertices, labels, edges, remedy), labels)
 
     def class_size(self) -> int:
         """The exact number of member DAGs."""

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .. import _core
 from ..base.checks import whole_number
 from ..base.limits import require_memory
-from ..errors import InvalidArgumentError, InvalidGraphError
+from ..errors import InvalidArgumentError, InvalidGraphError, UnknownColumnError
 from .labels import (
     Label,
     Pairs,
@@ -121,7 +121,7 @@ class Knowledge:
         spellings = _Spellings(names)
         meant = {name: [name] if name in known else spellings.of(name) for name in used}
         if unknown := [name for name, labels in meant.items() if not labels]:
-            raise InvalidArgumentError(f"the knowledge has {unknown_labels(unknown, names)}")
+            raise UnknownColumnError(f"the knowledge has {unknown_labels(unknown, names)}")
 
         def written_out(arcs: tuple[Arc, ...]) -> list[Arc]:
             count = sum(len(meant[x]) * len(meant[y]) for x, y in arcs)

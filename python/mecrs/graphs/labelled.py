@@ -10,7 +10,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 from .. import _core
 from ..base.limits import require_memory
-from ..errors import InvalidArgumentError, InvalidGraphError
+from ..errors import InvalidArgumentError, InvalidGraphError, UnknownColumnError
 from .labels import (
     Edges,
     Label,
@@ -124,7 +124,7 @@ class LabelledGraph(ABC, Generic[_Core]):
         numbers = [number for number in map(self._position, wanted) if number is not None]
         if len(numbers) < len(wanted):
             unknown = [label for label in wanted if self._position(label) is None]
-            raise InvalidArgumentError(f"{name} has {unknown_labels(unknown, self.vertices)}")
+            raise UnknownColumnError(f"{name} has {unknown_labels(unknown, self.vertices)}")
         return numbers
 
     @cached_property

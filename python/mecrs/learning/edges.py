@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.checks import optional
-from ..errors import InvalidArgumentError
+from ..errors import InvalidArgumentError, UnknownColumnError
 from ..estimates.diagnostics import Floats
 from ..estimates.results import Probability, round_to_error
 from ..graphs.labels import Label, as_label, shown, unknown_labels
@@ -17,12 +17,6 @@ from ..graphs.labels import Label, as_label, shown, unknown_labels
 # Each kind, and how a pair of that kind is written.
 KINDS = {"arc": "->", "compelled": "->", "undirected": "--", "adjacent": "--", "ancestor": "..>"}
 _MOST_SHOWN = 20
-
-
-class UnknownVariableError(InvalidArgumentError, KeyError):
-    """A posterior has no variable of that name."""
-
-    __str__ = InvalidArgumentError.__str__
 
 
 class EdgeProbabilities:
@@ -53,7 +47,7 @@ class EdgeProbabilities:
             raise InvalidArgumentError(f"give two names, as in [x, y], not {reprlib.repr(pair)}")
         names = [as_label(name, InvalidArgumentError) for name in pair]
         if unknown := [name for name in names if name not in self._positions]:
-            raise UnknownVariableError(f"the pair has {unknown_labels(unknown, self.vertices)}")
+            raise UnknownColumnError(f"the pair has {unknown_labels(unknown, self.vertices)}")
         at = self._positions[names[0]], self._positions[names[1]]
         return probability(float(self.values[at]), float(self.stderr[at]), self._freedom)
 

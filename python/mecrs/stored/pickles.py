@@ -40,11 +40,12 @@ def name_publicly(members: Iterable[object]) -> None:
 
 
 def keep_old_paths() -> None:
-    """Lets the pickles of release 0.1 find their classes."""
+    """Lets the pickles of earlier releases find their classes."""
     public = vars(sys.modules[_PACKAGE])
     for path, names in _OLD_PATHS.items():
         _offer(path, {name: public[name] for name in names})
     _offer("runs.run", {"Record": Record, "Run": Run})
+    _offer("learning.edges", {"UnknownVariableError": public["UnknownColumnError"]})
 
 
 def _offer(path: str, members: dict[str, object]) -> None:

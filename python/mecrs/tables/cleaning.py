@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from ..errors import InvalidArgumentError, InvalidDataError
+from ..errors import InvalidArgumentError, InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label, shown
 from . import doubts, targets
 from .columns import (
@@ -20,7 +20,7 @@ from .columns import (
     surveyed,
 )
 from .kinds import settled
-from .notes import Notes, counted, no_such_column
+from .notes import Notes, counted, naming, no_such_column
 from .sieve import Sieve
 from .targets import Targets
 from .words import Interpreter
@@ -145,7 +145,7 @@ def _found(argument: str, value: object, names: Sequence[Label]) -> list[Label]:
     try:
         found = [known[as_label(item, InvalidArgumentError)] for item in items]
     except KeyError as error:
-        raise InvalidDataError(f"{argument}: {no_such_column(error.args[0], names)}") from None
+        raise UnknownColumnError(f"{argument}: {no_such_column(error.args[0], names)}") from None
     except InvalidArgumentError:
         raise InvalidArgumentError(
             f"{argument} must hold names of columns, not {reprlib.repr(value)}"
@@ -177,7 +177,9 @@ def _spare_targets(
             note = (
                 f"Column {shown(name)} holds names of other columns, as the targets of experiments "
                 f"do. It was {'left out' if leave else 'read as a variable'}, and all rows were "
-                f"taken as plain observations; to use the experiments, pass targets={shown(name)}."
+                "taken as plain observations; to use the experiments, pass "
+                + naming("targets", name)
+                + "."
             )
             offer.notes.add(note, warn=leave)
             spare[name] = sets, note

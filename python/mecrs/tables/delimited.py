@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..advice import argument
 from ..formats.source import Source, excerpt
 from ..formats.table import bad_quote, row_at, trimmed
 from ..graphs.labels import Label
@@ -33,7 +34,7 @@ def offer_of_text(
     """The columns of a text."""
     notes = Notes()
     for note in source.notes:
-        notes.add(f"{note}.", warn=True)
+        notes.add(note + ".", warn=True)
     layout = find_layout(source, header_line, delimiter, notes)
     decimal = decimal or _decimal_mark(layout, notes)
     body = _Body(source, layout, decimal or ".", notes)
@@ -56,7 +57,7 @@ def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
     if either and layout.delimiter == ";":
         notes.add(
             f"The point in numbers such as {either} was read as a decimal mark. If it separates "
-            'thousands, pass decimal=",".',
+            "thousands, pass " + argument("decimal", ",") + ".",
             warn=True,
         )
     return None

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..advice import argument, either
 from ..base.checks import optional, whole_number
 from ..base.limits import format_bytes, require_memory
 from ..errors import InvalidArgumentError, InvalidDataError, TooLargeError
@@ -60,7 +61,10 @@ def offer_of_bytes(
     if data.startswith(b"PAR1") and b"\0" in data:
         return _parquet(path, data)
     if data.startswith(b"\x93NUMPY"):
-        raise InvalidDataError(f"{path}: the file is a NumPy array; use Table(numpy.load(...))")
+        raise InvalidDataError(
+            f"{path}: the file is a NumPy array; "
+            + either("use Table(numpy.load(...))", "save it as CSV")
+        )
     if not data.isascii():
         _require_room(path, len(data), DECODING_COPIES)
     return offer_of_text(decode(path, data, encoding, InvalidDataError), header_line, decimal)
@@ -104,7 +108,11 @@ def _chosen_sheet(path: Path, book: Any, name: str | None) -> tuple[Source, str 
     width = max(line.count("\t") for line in lines)
     _require_room(path, width * len(lines), DECODING_COPIES)
     padded = "".join(line + "\t" * (width - line.count("\t")) + "\n" for line in lines)
-    note = f"Read the sheet {title!r}, one of {titles}; for another, pass sheet= with its name."
+    note = (
+        f"Read the sheet {title!r}, one of {titles}; for another, pass "
+        + argument("sheet")
+        + " with its name."
+    )
     return Source(path, padded, fault=InvalidDataError), note if sheets[1:] else None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import argument
 from ..errors import InvalidDataError
 from ..graphs.labels import Label, as_label, shown
 from .columns import Coded, Coder, Given, Level, Offer, length_of, plain_number, row_from_zero
@@ -209,7 +210,7 @@ def _from_objects(name: Label, values: list[Any]) -> Given:
         row = next(row for row, value in enumerate(values) if isinstance(value, _NOT_SCALAR))
         raise InvalidDataError(
             f"{row_from_zero(row)}, column {shown(name)}: {reprlib.repr(values[row])} is "
-            "neither a real number nor a category; pass columns= without it"
+            "neither a real number nor a category; pass " + argument("columns") + " without it"
         )
     coder = Coder()
     codes = coder.codes(values if types == {str} else map(_text, values))

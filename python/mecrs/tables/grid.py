@@ -100,7 +100,7 @@ class Grid:
         more = f" and {counted(len(rows) - 1, 'line')} after it" if rows[1:] else ""
         self.notes.add(
             f"Skipped line {self.line_of(rows[0]):,}{more} as {what}: "
-            f"{excerpt(self.text_of(rows[0]))}.{way_out}",
+            f"{excerpt(self.text_of(rows[0]))}." + way_out,
             warn=warn,
         )
 

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from ..advice import argument
 from ..formats.source import MAX_TITLE_LINES
 from ..formats.table import DELIMITERS, Quoted, bad_quote, row_at, split, trimmed
 from . import cells
@@ -12,7 +13,9 @@ from .notes import counted
 _MOST_UNIT_ROWS = 3
 _FIRST_ROWS = 2 * SPREAD
 _OTHER_HEADER = (
-    " If the names were taken from the wrong line, pass header_line= with the right one."
+    " If the names were taken from the wrong line, pass "
+    + argument("header_line")
+    + " with the right one."
 )
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]|<.*>")
 _PROSE = re.compile(r":[\s,;|]|[:.]$")
@@ -30,12 +33,16 @@ def header_and_first_rows(grid: Grid, begin: int, line: int | None) -> tuple[Row
         header = None if line == 0 else _taken_header(grid, begin, titles, body)
         if titles:
             doubtful = header is None or titles[-1].filled >= max(2, grid.width)
-            grid.note_skipped(titles, "a title", warn=doubtful, way_out=_OTHER_HEADER * doubtful)
+            grid.note_skipped(
+                titles, "a title", warn=doubtful, way_out=_OTHER_HEADER if doubtful else ""
+            )
     if header is None:
         return None, body
     for _ in range(_MOST_UNIT_ROWS):
         if len(body) > 1 and body[0].cells != header.cells and _is_units(grid, body[0], body[1:]):
-            grid.note_skipped([body.pop(0)], "units", warn=True, way_out=_OTHER_HEADER * (not line))
+            grid.note_skipped(
+                [body.pop(0)], "units", warn=True, way_out="" if line else _OTHER_HEADER
+            )
     if not body:
         raise grid.source.error(None, "the file has a header but no rows of data")
     if header.width < grid.width:
@@ -66,7 +73,7 @@ def _titles_and_rows(grid: Grid, begin: int) -> tuple[list[Row], list[Row]]:
         if (wide and named) or (row.width >= grid.width and grid.holds_numbers(row)):
             return titles, [row, *islice(rows, _FIRST_ROWS)]
         titles.append(row)
-    raise grid.source.error(None, "no line of names was found; pass header_line=")
+    raise grid.source.error(None, "no line of names was found; pass " + argument("header_line"))
 
 
 def _taken_header(grid: Grid, begin: int, titles: list[Row], body: list[Row]) -> Row | None:
@@ -172,7 +179,7 @@ def _numbers_are_names(grid: Grid, row: Row, others: list[Row]) -> bool:
         return False
     grid.notes.add(
         f"The numbers in line {grid.line_of(row):,} were taken for the names of the columns. "
-        "If they are data, pass header_line=0.",
+        "If they are data, pass " + argument("header_line", 0) + ".",
         warn=not (count > 12 or (from_zero and 2 * fractional > count)),
     )
     return True
@@ -215,5 +222,5 @@ def _mismatch(grid: Grid, header: Row, row: Row) -> Exception:
         grid.line_of(header),
         f"the header has {counted(len(header.cells), 'name')}, but the rows from line "
         f"{grid.line_of(row):,} have {counted(grid.width, 'cell')}; name every column, put quotes "
-        "around cells that hold the separator, or pass header_line=",
+        "around cells that hold the separator, or pass " + argument("header_line"),
     )

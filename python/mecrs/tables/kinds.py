@@ -54,7 +54,7 @@ def as_continuous(
         if isinstance(level, str) or not abs(level) < 1e308:
             raise InvalidDataError(
                 f"column {shown(name)} cannot be continuous, since it holds the text "
-                f"{excerpt(str(level))}; {way_out}"
+                f"{excerpt(str(level))}; " + way_out
             )
     return np.array(levels, dtype=np.float64).take(codes)
 

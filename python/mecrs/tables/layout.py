@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from ..advice import argument
 from ..formats.source import Source, excerpt
 from ..graphs.labels import Label
 from . import cells
@@ -59,7 +60,7 @@ def find_layout(
             line = grid.line_of(body[0])
             notes.add(
                 f"Line {line:,} looks like data, so the columns were named 0 to {len(names) - 1}. "
-                f"If it holds their names, pass header_line={line}.",
+                "If it holds their names, pass " + argument("header_line", line) + ".",
                 warn=True,
             )
     end = end_of_rows(grid, body[0], len(names))

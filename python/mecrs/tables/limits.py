@@ -1,5 +1,6 @@
 """How large a table may be."""
 
+from ..advice import argument
 from ..base.limits import require_memory
 from ..errors import TooLargeError
 
@@ -17,10 +18,12 @@ _CELL_BYTES = 24
 def require_columns(count: int, limit: int = MAX_COLUMNS) -> None:
     """Refuses too many columns."""
     if count > limit:
-        way_out = "pass columns= to choose some" if count <= MAX_COLUMNS_OFFERED else "cut it down"
+        choose = "pass " + argument("columns") + " to choose some"
+        way_out = choose if count <= MAX_COLUMNS_OFFERED else "cut it down"
         raise TooLargeError(
             f"a table has at most {MAX_COLUMNS:,} columns, and this one has {count:,}; "
-            f"{way_out}, or transpose it if its rows are the variables"
+            + way_out
+            + ", or transpose it if its rows are the variables"
         )
 
 
@@ -34,7 +37,7 @@ def require_room(n_rows: int, n_columns: int) -> None:
     require_memory(
         _CELL_BYTES * n_rows * n_columns,
         f"a table of {n_rows:,} rows and {n_columns:,} columns",
-        "use fewer rows, or pass columns=",
+        "use fewer rows, or pass " + argument("columns"),
     )
 
 
@@ -43,5 +46,5 @@ def require_levels(name: str, count: int) -> None:
     if count > MAX_LEVELS:
         raise TooLargeError(
             f"a discrete column has at most {MAX_LEVELS:,} levels, and {name} has {count:,}; "
-            "group its values, or pass columns= without it"
+            "group its values, or pass " + argument("columns") + " without it"
         )

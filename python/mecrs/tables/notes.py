@@ -1,13 +1,16 @@
 """What was left out or guessed, and the wording that the messages share."""
 
 import difflib
+import shlex
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from types import FrameType
 
+from ..advice import Hint, Message, joined
 from ..errors import DataWarning
+from ..formats.name_lists import list_item
 from ..graphs.labels import Label, shown
 
 _MOST_LISTED = 8
@@ -29,7 +32,7 @@ class Notes:
     def warn(self) -> None:
         """Gives one warning, if any sentence is serious."""
         if self.serious:
-            warn_caller(" ".join(self.serious), DataWarning)
+            warn_caller(joined(" ", self.serious), DataWarning)
 
 
 def warn_caller(message: str, category: type[Warning]) -> None:
@@ -62,6 +65,24 @@ def listed(words: Iterable[str]) -> str:
 def columns_named(names: Sequence[Label]) -> str:
     """Such as "column a" or "columns a and b"."""
     return f"column{'' if len(names) == 1 else 's'} {listed(map(shown, names))}"
+
+
+def naming(argument: str, names: Label | list[Label]) -> Message:
+    """An argument with names, to paste: `columns=["a", "b"]`, or `--columns a,b`."""
+    if isinstance(names, list):
+        python = f"[{', '.join(map(_literal, names))}]"
+    else:
+        python, names = _literal(names), [names]
+    # The flag for targets takes one name as it stands.
+    words = map(str if argument == "targets" else list_item, names)
+    command = shlex.quote(",".join(words))
+    safe = command if command.isprintable() else ascii(command)
+    return Message(Hint(f"{argument}={python}", safe, argument))
+
+
+def _literal(name: Label) -> str:
+    text = repr(name)
+    return f'"{name}"' if text == f"'{name}'" and '"' not in text else text
 
 
 def no_such_column(name: object, names: Iterable[Label]) -> str:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InvalidDataError
+from ..advice import argument
+from ..errors import InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label, shown
 from . import targets
 from .cleaning import Parts, Request
@@ -85,8 +86,9 @@ def lost_in_text(parts: Parts) -> Notes:
     for kind, names in differing.items():
         if names:
             notes.add(
-                f"CSV cannot say what is {kind}; when reading it, pass {kind}= with "
-                f"{columns_named(names)}.",
+                f"CSV cannot say what is {kind}; when reading it, pass "
+                + argument(kind)
+                + f" with {columns_named(names)}.",
                 warn=True,
             )
     return notes
@@ -121,7 +123,7 @@ def with_targets(parts: Parts, given: targets.Targets) -> Parts:
     if is_name:
         name = targets.spellings([*parts.names, *parts.spare_targets]).get(str(given))
         if name is None:
-            raise InvalidDataError(f"targets: {no_such_column(given, parts.names)}")
+            raise UnknownColumnError(f"targets: {no_such_column(given, parts.names)}")
     if name is None:
         sets = targets.from_sequence(given, len(parts.columns[0]), parts.names)
     elif name in parts.spare_targets:
@@ -160,7 +162,9 @@ def all_discrete(parts: Parts) -> Parts:
     if many:
         notes.add(
             f"The BDeu score takes each distinct number in {columns_named(many)} for a category, "
-            "which leaves few rows in each. For measurements, pass score=auto.",
+            "which leaves few rows in each. For measurements, pass "
+            + argument("score", "auto")
+            + ".",
             warn=True,
         )
     return replace(parts, columns=columns, levels=levels, notes=notes, guessed=())
@@ -168,7 +172,13 @@ def all_discrete(parts: Parts) -> Parts:
 
 def all_continuous(parts: Parts) -> Parts:
     """The table with each category as its number."""
-    way_out = "the BGe score needs numbers, so pass score=mixed, or pass columns= without it"
+    way_out = (
+        "the BGe score needs numbers, so pass "
+        + argument("score", "mixed")
+        + ", or pass "
+        + argument("columns")
+        + " without it"
+    )
     columns = [
         as_continuous(name, values, parts.levels[name], way_out) if name in parts.levels else values
         for name, values in zip(parts.names, parts.columns, strict=True)

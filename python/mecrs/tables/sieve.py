@@ -7,11 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ..advice import argument
 from ..errors import InvalidDataError
 from ..graphs.labels import Label, shown
 from . import screening
 from .columns import Column, Numbers, Offer, missing_rows, rows_of, surveyed
 from .notes import columns_named, counted, listed
+
+_WAY_BACK = (
+    " To keep one, name it in " + argument("discrete") + " or " + argument("continuous") + "."
+)
+_DROP = argument("missing", "drop")
 
 
 @dataclass
@@ -66,14 +72,14 @@ class Sieve:
             causes = (f"{columns_named(names)} ({fault})" for fault, names in self.left_out.items())
             raise InvalidDataError(
                 f"no column can be a variable: {listed(causes)}; "
-                "pass columns= to keep some all the same"
+                "pass " + argument("columns") + " to keep some all the same"
             )
 
     def _note_columns(self) -> None:
         for fault, names in self.left_out.items():
             useless = fault == screening.EMPTY or fault.startswith("the same")
-            way_back = "" if useless else " To keep one, name it in discrete= or continuous=."
-            self.offer.notes.add(f"Left out {columns_named(names)}: {fault}.{way_back}", warn=True)
+            sentence = f"Left out {columns_named(names)}: {fault}."
+            self.offer.notes.add(sentence if useless else sentence + _WAY_BACK, warn=True)
 
     def _complete_rows(
         self, gaps: dict[Label, NDArray[np.bool_]], missing: str | None
@@ -88,12 +94,12 @@ class Sieve:
             name = next(name for name, rows in gaps.items() if rows[first])
             raise InvalidDataError(
                 f"{self.offer.place(first)}, column {shown(name)}: the value is missing; fill it "
-                f"in, or pass missing=drop to lose {counted(lost, 'incomplete row')}"
+                "in, or pass " + _DROP + f" to lose {counted(lost, 'incomplete row')}"
             )
         if n_rows - lost < 2 or (missing is None and 2 * lost > n_rows):
-            anyway = ", or pass missing=drop to lose those rows" if n_rows - lost >= 2 else ""
+            anyway = ", or pass " + _DROP + " to lose those rows" if n_rows - lost >= 2 else ""
             raise InvalidDataError(
                 f"{lost:,} of the {n_rows:,} rows are incomplete, with values missing in {blame}; "
-                f"pass columns= without the worst of these{anyway}"
+                "pass " + argument("columns") + " without the worst of these" + anyway
             )
         return ~incomplete, f"Dropped {lost:,} of {n_rows:,} rows for missing values in {blame}."

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..advice import argument
 from ..base.atomic import PathLike, as_path
 from ..base.checks import optional
+from ..errors import UnknownColumnError
 from ..graphs.labels import Label
 from . import revising
 from .cleaning import Names, Parts, Request, cleaned
@@ -124,7 +126,9 @@ class Table:
         return (
             *notes,
             f"Read {columns_named(self._parts.guessed)} as categories: whole numbers with at "
-            f"most {FEW_VALUES} values. For an amount, pass continuous= with its name.",
+            f"most {FEW_VALUES} values. For an amount, pass "
+            + argument("continuous")
+            + " with its name.",
         )
 
     @property
@@ -148,7 +152,7 @@ class Table:
     def __getitem__(self, name: Label) -> NDArray[Any]:
         """A column's values: floats, or the level in each row."""
         if name not in self.names:
-            raise KeyError(no_such_column(name, self.names))
+            raise UnknownColumnError(no_such_column(name, self.names))
         values = self._parts.columns[self.names.index(name)]
         if (levels := self._parts.levels.get(name)) is None:
             return values

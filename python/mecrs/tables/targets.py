@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InvalidDataError
+from ..errors import InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label
 from . import cells
 from .columns import Coded, Coder, Given, as_categories, row_from_zero
@@ -131,8 +131,8 @@ def _names_in(cell: object, known: Mapping[Label, Label]) -> tuple[Label, ...]:
     return tuple(found)
 
 
-def _unknown(place: str, target: object, names: Sequence[Label]) -> InvalidDataError:
-    return InvalidDataError(
+def _unknown(place: str, target: object, names: Sequence[Label]) -> UnknownColumnError:
+    return UnknownColumnError(
         f"{place}: a target must be a column's name, with + between several and nothing for none, "
         f"but {no_such_column(target, names)}"
     )

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import argument
 from ..errors import InvalidDataError
 from ..formats.source import excerpt
 from ..graphs.labels import Label, shown
 from . import cells, screening
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Given, Offer
-from .notes import columns_named, listed
+from .notes import columns_named, listed, naming
 
 _DIGITS = re.compile("([0-9]{1,30})")
 
@@ -37,7 +38,7 @@ class _Text:
     def error(self, code: int, fault: str) -> InvalidDataError:
         place = self.offer.place(self.column.first_row(code))
         return InvalidDataError(
-            f"{place}, column {shown(self.name)}: {excerpt(self.cells[code])} {fault}"
+            f"{place}, column {shown(self.name)}: {excerpt(self.cells[code])} " + fault
         )
 
 
@@ -71,7 +72,7 @@ class Interpreter:
             raise text.error(
                 min(words, key=lambda code: (counts[code] > 1, column.first_row(code))),
                 "is not a number; correct it or empty the cell, or if the column holds "
-                f"categories pass discrete={shown(name)}",
+                "categories pass " + naming("discrete", name),
             )
         elif numbers and kind is None and len(text.cells) <= 2 * FEW_VALUES:
             self._assumed["Numbers and words are mixed in {}; all were read as categories."].append(
@@ -104,7 +105,10 @@ class Interpreter:
             raise text.error(
                 commas[0],
                 "may have a decimal comma or a comma between thousands; write the numbers without "
-                'it, or for a file pass decimal="," or pass decimal="."',
+                "it, or for a file pass "
+                + argument("decimal", ",")
+                + " or pass "
+                + argument("decimal", "."),
             )
         if len(units) > 1:
             first, second, *_ = units.values()

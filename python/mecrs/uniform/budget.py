@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .. import _core
+from ..advice import argument
 from ..base import limits
 from ..errors import InvalidSpaceError
 from .run import Run
@@ -48,7 +49,7 @@ def plan(run: Run, cores: int | None, *, local: bool) -> Budget:
         # Saving them takes a second copy of their edges.
         new = chains * draws - sum(record.filled for record in run.records)
         held += new * graph + chains * draws * 8 * edges
-        way_out = "use fewer draws, or compute what you need through statistics="
+        way_out = "use fewer draws, or compute what you need through " + argument("statistics")
         limits.require_memory(held, f"keeping {chains * draws:,} graphs {on_graphs}", way_out)
 
     # A user's function leaves up to two pieces of each chain waiting, with their graphs.
@@ -83,12 +84,14 @@ def refuse_hopeless(settings: Settings) -> None:
     """Refuses independent draws where nearly every proposal would be rejected."""
     if settings.method == "independent" and not settings.space._core.independent_is_practical():
         raise InvalidSpaceError(
-            f'method="independent" would reject nearly all it proposes in {settings.space!r}; '
-            'use method="continuous"'
+            argument("method", "independent")
+            + f" would reject nearly all it proposes in {settings.space!r}; use "
+            + argument("method", "continuous")
         )
     if settings.moves == "redraw" and not settings.space._core.prefers_redraws():
         raise InvalidSpaceError(
-            f'moves="redraw" would be slower than a chain in {settings.space!r}; leave moves out'
+            argument("moves", "redraw")
+            + f" would be slower than a chain in {settings.space!r}; leave moves out"
         )
 
 

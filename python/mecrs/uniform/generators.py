@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from ..advice import argument
 from ..base.checks import Seed, resolve_seed, stream, whole_number
 from ..base.limits import graph_bytes, require_memory
 from ..errors import InvalidSpaceError, TooLargeError
@@ -93,6 +94,7 @@ def _graphs_of(trace: Trace, count: int) -> list[CPDAG]:
 def _require_room(count: int, n_vertices: int, n_edges: int) -> None:
     require_memory(
         count * graph_bytes(n_vertices, n_edges),
-        f"count={count:,} graphs of {n_vertices:,} vertices and about {n_edges:,} edges",
+        argument("count", count)
+        + f" graphs of {n_vertices:,} vertices and about {n_edges:,} edges",
         "ask for fewer at a time, or for fewer edges",
     )

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from .. import _core
 from .._core import METHODS, MOVES, WEIGHTED_METHODS
+from ..advice import Hint, Message, argument, joined
 from ..base.checks import flag, is_real, whole_number
 from ..base.limits import MAX_CHAINS, chain_bytes, require_memory
 from ..errors import InvalidArgumentError, InvalidFileError, InvalidSpaceError, TooLargeError
@@ -98,7 +99,9 @@ def make_settings(
         # A trace records 1 and 0 for these, so that its settings can be passed back.
         given = {"thin": thin not in (None, 1), "warmup": bool(warmup), "init": init is not None}
         for name in filter(given.get, given):
-            raise InvalidArgumentError(f'method="independent" runs no chain, so it takes no {name}')
+            raise InvalidArgumentError(
+                argument("method", method) + " runs no chain, so it takes no " + _named(name)
+            )
         thin, warmup = 1, 0
     if seed > MAX_SEED:
         raise InvalidArgumentError("seed must be below 2**1024")
@@ -155,18 +158,23 @@ def require_start(space: Space, graph: object, wanted: str = "a CPDAG") -> None:
 
 def check_same_run(path: Path, saved: Settings, asked: Settings) -> None:
     """Refuses a checkpoint unless the call is the same, or only asks for more draws."""
-    differences = []
+    differences: list[str] = []
     for name in (entry.name for entry in fields(Settings) if entry.name != "version"):
         old, new = getattr(saved, name), getattr(asked, name)
         if name == "init":
             if _starts(saved) != _starts(asked):
                 differences.append("another init")
         elif old > new if name == "draws" else old != new:
-            differences.append(f"{name}={old!r}, not {new!r}")
+            was = f"{name}={old!r}"
+            has_flag = type(old) in (int, float, str)
+            differences.append(
+                Message(Hint(was, str(old), name) if has_flag else was, f", not {new!r}")
+            )
     if differences:
         raise InvalidFileError(
-            f"the checkpoint {path} is from a run with {'; '.join(differences)}. "
-            "Use those settings, resume it as it is, or name another file"
+            f"the checkpoint {path} is from a run with "
+            + joined("; ", differences)
+            + ". Use those settings, resume it as it is, or name another file"
         )
 
 
@@ -175,19 +183,38 @@ def _starts(settings: Settings) -> list[object]:
     return [(graph._core, graph._labels) for graph in settings.init or ()]
 
 
+def _named(name: str) -> Message:
+    """An argument as the subject of a sentence: `max_edges`, or `--max-edges`."""
+    return Message(Hint(name, "", name))
+
+
 def _check_method(space: Space, method: object) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise InvalidArgumentError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if method in WEIGHTED_METHODS and (space._core.has_walls or space._core.bounds_parents):
         raise InvalidSpaceError(
-            f'method="{method}" takes max_edges and max_degree only: with min_edges, connected or '
-            'max_parents its chain may not reach every class; use method="continuous"'
+            Message(
+                argument("method", method),
+                " takes ",
+                _named("max_edges"),
+                " and ",
+                _named("max_degree"),
+                " only: with ",
+                _named("min_edges"),
+                ", ",
+                _named("connected"),
+                " or ",
+                _named("max_parents"),
+                " its chain may not reach every class; use ",
+                argument("method", "continuous"),
+            )
         )
     limit = {"full": _core.MAX_COUNTED_VERTICES, "independent": _core.MAX_EXACT_VERTICES}
     if space.n_vertices > limit.get(method, space.n_vertices):
         raise TooLargeError(
-            f'method="{method}" takes at most {limit[method]:,} vertices, '
-            f'not {space.n_vertices:,}; use method="continuous"'
+            argument("method", method)
+            + f" takes at most {limit[method]:,} vertices, not {space.n_vertices:,}; use "
+            + argument("method", "continuous")
         )
 
 
@@ -195,11 +222,19 @@ def _check_moves(space: Space, method: str, moves: object) -> None:
     if moves is None:
         return
     if method != DEFAULT_METHOD:
-        raise InvalidArgumentError(f'moves is for method="{DEFAULT_METHOD}", not "{method}"')
+        raise InvalidArgumentError(
+            _named("moves") + " is for " + argument("method", DEFAULT_METHOD) + f', not "{method}"'
+        )
     if not isinstance(moves, str) or moves not in MOVES:
         raise InvalidArgumentError(f"moves must be one of {', '.join(MOVES)}, not {moves!r}")
     if moves == "operators" and space._core.bounds_parents:
-        raise InvalidSpaceError('moves="operators" does not take max_parents; use moves="edges"')
+        raise InvalidSpaceError(
+            argument("moves", "operators")
+            + " does not take "
+            + _named("max_parents")
+            + "; use "
+            + argument("moves", "edges")
+        )
 
 
 def _suited_moves(space: Space, asks_for_chain: bool) -> str:
@@ -214,11 +249,19 @@ def _suited_moves(space: Space, asks_for_chain: bool) -> str:
 def _checked_alpha(method: str, alpha: Any) -> float | None:
     if method != "accelerated":
         if alpha is not None:
-            raise InvalidArgumentError(f'alpha is for method="accelerated", not "{method}"')
+            raise InvalidArgumentError(
+                _named("alpha")
+                + " is for "
+                + argument("method", "accelerated")
+                + f', not "{method}"'
+            )
         return None
     if alpha is None:
         raise InvalidArgumentError(
-            'method="accelerated" needs alpha, the share of the candidates to check, in (0, 1]'
+            argument("method", "accelerated")
+            + " needs "
+            + _named("alpha")
+            + ", the share of the candidates to check, in (0, 1]"
         )
     if is_real(alpha) and 0 < alpha <= 1 and float(alpha) > 0:
         return float(alpha)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import DEFAULT_STATISTICS
+from ..advice import either
 from ..errors import ConvergenceWarning
 from ..estimates.trace import Trace
 from ..graphs.kinds import CPDAG
@@ -51,8 +52,11 @@ def spaced_draws(space: Space, count: int, draw: Callable[..., Trace]) -> Trace:
         if stretch == _WIDEST:
             warnings.warn(
                 f"successive graphs correlate at {worst.value:.2f} in {worst.of}, even "
-                f"{usual * stretch:,} steps apart; for graphs that are further apart, call sample "
-                "with keep_graphs=True and a larger thin",
+                f"{usual * stretch:,} steps apart; for graphs that are further apart, "
+                + either(
+                    "call sample with keep_graphs=True and a larger thin",
+                    "run mecrs sample with --keep-graphs and a larger --thin",
+                ),
                 ConvergenceWarning,
                 stacklevel=3,
             )

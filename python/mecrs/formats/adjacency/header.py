@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ...advice import argument
 from .. import table
 from ..prose import is_prose, is_surely_prose
 from ..source import Source, excerpt
@@ -124,7 +125,7 @@ def _unusual_header(
             source.note(
                 row.line,
                 f"{excerpt(row.text)} was taken as a title; if it has the names, {change}, or "
-                "pass vertices=",
+                "pass " + argument("vertices"),
             )
         return None
     if row.is_comment and mark == delimiter and " " in row.cells[0]:
@@ -167,5 +168,5 @@ def _note_names(source: Source, row: Row) -> None:
     source.note(
         row.line,
         f"{excerpt(row.text)} was read as the names of the vertices; remove a title or a remark, "
-        "and to confirm the names, pass vertices=",
+        "and to confirm the names, pass " + argument("vertices"),
     )

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...advice import Message, parts_of
 from ...base.limits import require_memory
 from ...errors import InvalidArgumentError, InvalidGraphError
 from ...graphs.converters.conventions import Array, Entries, EntryError, checked_convention, decode
@@ -33,20 +34,20 @@ def read(source: Source, vertices: Vertices | None, convention: str | None) -> P
         layout = _layout(source, delimiter, set(builder.numbers) if builder.has_vertices else None)
         cells = _cells(source, layout, delimiter)
     except InvalidGraphError as error:
-        raise InvalidGraphError(f"{error}{advice(source, delimiter)}") from None
+        raise InvalidGraphError(Message(*parts_of(error), advice(source, delimiter))) from None
     # Two edges between numbers make a square too.
     hint = advice(source, delimiter) if len(layout.body) <= 3 else ""
     try:
         convention = checked_convention(convention)
     except InvalidArgumentError as error:
-        raise InvalidArgumentError(source.located(None, f"{error}{hint}")) from None
+        raise InvalidArgumentError(source.located(None, Message(*parts_of(error), hint))) from None
     labels, numbers = _labels(layout, builder, delimiter)
     rows, columns, values, lines = np.reshape(cells, (-1, 4)).T
     entries = Entries(numbers[rows.astype(int)], numbers[columns.astype(int)], values)
     try:
         return Parts(labels, *decode(entries, convention, labels))
     except EntryError as error:
-        raise source.error(int(lines[error.position]), f"{error}{hint}") from None
+        raise source.error(int(lines[error.position]), Message(*parts_of(error), hint)) from None
 
 
 def is_headed_by(source: Source, headings: list[str], *, are_usual: bool) -> bool:

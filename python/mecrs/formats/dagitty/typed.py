@@ -6,6 +6,7 @@ and keep each on its line.
 
 import re
 
+from ...advice import argument
 from ..names import Builder
 from ..prose import is_prose
 from ..source import Source, excerpt
@@ -171,8 +172,9 @@ def _quote_phrases(
             source.note(
                 first + at,
                 f"{excerpt(phrase)} was read as several vertices, as dagitty does; if it is one "
-                'name, put it in double quotes or pass vertices=, and if not, put a ";" between '
-                "statements",
+                "name, put it in double quotes or pass "
+                + argument("vertices")
+                + ', and if not, put a ";" between statements',
             )
         elif not builder.has_vertices:
             source.note(

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...advice import argument
 from ...graphs.converters.conventions import distinct, split_arcs
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
@@ -173,7 +174,7 @@ class _Reader:
                 row.line,
                 f"{excerpt(row.text)} is no edge: it needs two names with "
                 f'{self._header.delimiter!r} between them; start a note with "# ", and for '
-                "isolated vertices pass vertices=",
+                "isolated vertices pass " + argument("vertices"),
             )
         self._vertex(names[0], row)
         self._first_vertex = self._first_vertex or row.line

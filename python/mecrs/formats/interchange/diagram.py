@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...advice import argument
 from ...graphs.converters.conventions import distinct, split_arcs
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
@@ -113,7 +114,7 @@ class Diagram:
             self.source.note(
                 self._lines[0],
                 f"the vertices are named by their labels, such as {excerpt(names[0])}, and not by "
-                f"their ids, such as {excerpt(ids[0])}; to choose, pass vertices=",
+                f"their ids, such as {excerpt(ids[0])}; to choose, pass " + argument("vertices"),
             )
         return self._built(builder, names)
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 
+from ...advice import argument
 from ...errors import MecrsError
 from ..source import Source, excerpt
 from .diagram import Diagram
@@ -154,7 +155,8 @@ class Parser:
             else "a graph with arrows starts with digraph"
         )
         raise self._source.error(
-            self._next.line, f"{rule}; if this is dagitty's language, pass format=dagitty"
+            self._next.line,
+            f"{rule}; if this is dagitty's language, pass " + argument("format", "dagitty"),
         )
 
     def _operand(self, scope: _Scope, depth: int, first: Token | None) -> dict[int, None]:

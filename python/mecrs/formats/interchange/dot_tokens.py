@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...advice import argument
 from ..source import Source, excerpt
 
 KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
@@ -63,7 +64,10 @@ def tokens(source: Source) -> Iterator[Token]:
 
 def _end_of_html(source: Source, start: int, line: int) -> int:
     if source.text.startswith("<-", start):
-        raise source.error(line, "DOT has only -> and --; for dagitty's arrows pass format=dagitty")
+        raise source.error(
+            line,
+            "DOT has only -> and --; for dagitty's arrows pass " + argument("format", "dagitty"),
+        )
     depth = 0
     for angle in _ANGLE.finditer(source.text, start):
         depth += 1 if angle[0] == "<" else -1

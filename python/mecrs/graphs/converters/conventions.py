@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ...advice import argument
 from ...errors import InvalidArgumentError, InvalidGraphError
 from ..labels import Label, shown
 
@@ -53,7 +54,9 @@ def checked_convention(convention: object) -> str:
         return convention
     if convention is None:
         raise InvalidArgumentError(
-            "one matrix means opposite graphs to different tools, so pass convention= with one of "
+            "one matrix means opposite graphs to different tools, so pass "
+            + argument("convention")
+            + " with one of "
             + ", ".join(CONVENTIONS)
         )
     raise InvalidArgumentError(
