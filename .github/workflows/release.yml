@@ -32,11 +32,9 @@ jobs:
           rust-toolchain: stable
       - name: Audit and try the wheel
         run: |
-          python -m pip install abi3audit dist/*.whl pytest hypothesis networkx scipy
+          python -m pip install abi3audit dist/*.whl
           abi3audit --strict dist/*.whl
-          mecrs sample --vertices 1000 --max-edges 1500
-          mecrs verify --vertices 5
-          python -m pytest -m "not slow" tests/test_sampling_uniformly.py tests/test_stepping_a_chain.py
+          bash .ci/smoke
       - uses: actions/upload-artifact@v4
         with:
           name: dist-${{ matrix.os }}

@@ -1,7 +1,6 @@
 """Real tables: reference posteriors, knowledge files, and runs with no argument."""
 
 import csv
-import warnings
 
 import numpy as np
 import pytest
@@ -44,16 +43,47 @@ def test_the_chain_reaches_the_references(shared_data, name):
     assert distance_from_reference(shared_data, name, "mcmc") < 0.05
 
 
+# The number of variables, or what the refusal says.
+OUTCOMES = {
+    "abalone.mixed.maximum.3.txt": 9,
+    "airfoil-self-noise.continuous.txt": 6,
+    "auto-mpg.data.mixed.max.3.categories.txt": 8,
+    "cancer-17.csv": 17,
+    "cancer-30.csv": 30,
+    "college-plans.discrete.txt": 5,
+    "crx.data.mixed.maximum.14.txt": 16,
+    "cystic-fibrosis-20180726-simplified.continuous.txt": "pass --columns without the worst",
+    "penguins_raw.csv": 11,
+    "residential-building.continuous.txt": 109,
+    "sachs-discrete.csv": 11,
+    "sachs-log-853.csv": 11,
+    "sachs-raw.csv.gz": 11,
+    "winequality-red.continuous.txt": 12,
+    "zoo.csv": 17,
+}
+
+
+def test_each_public_table_has_an_outcome(shared_data):
+    names = {path.name for path in (shared_data / "tables").iterdir()}
+    assert {name for name in names if "knowledge" not in name} == OUTCOMES.keys()
+
+
 @pytest.mark.slow
-def test_every_table_runs_with_no_flag_or_says_which_would_help(shared_data, capsys):
+@pytest.mark.parametrize(("name", "expected"), OUTCOMES.items(), ids=OUTCOMES)
+def test_every_table_runs_with_no_flag_or_says_which_would_help(
+    shared_data, capsys, name, expected
+):
     """The time limit changes nothing of how a table is read or scored."""
-    files = [path for path in (shared_data / "tables").iterdir() if "knowledge" not in path.name]
-    assert len(files) >= 15
-    for path in files:
-        with warnings.catch_warnings():
-            code = main(["learn", str(path), "--max-seconds", "0.2", "--seed", "1"])
-        out, err = capsys.readouterr()
-        assert "What is assumed" in out if code == 0 else code == 2 and "pass --" in err, path.name
+    path = shared_data / "tables" / name
+    code = main(["learn", str(path), "--max-seconds", "0.2", "--seed", "1"])
+    out, err = capsys.readouterr()
+    if isinstance(expected, str):
+        assert (code, out) == (2, "")
+        assert expected in err
+    else:
+        assert code == 0, err
+        assert f"among {expected} variables" in out
+        assert "What is assumed" in out
 
 
 @pytest.mark.parametrize("method", ["exact", *slow("mcmc")])
