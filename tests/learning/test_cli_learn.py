@@ -140,3 +140,27 @@ def test_learn_takes_the_arguments_that_messages_about_a_table_name():
     assert_same_posterior(mecrs.learn(data, **how, draws=10, seed=1), expected)
     with pytest.raises(mecrs.InvalidDataError, match="missing"):
         mecrs.learn({"a": a, "b": [np.nan, *b[1:]]}, missing="error")
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [("a;b", "g.txt"), ("graph", "g.dagitty"), ("a\\", "g.dagitty")]
+)
+def test_a_name_that_the_output_cannot_hold_is_refused_before_the_run(run, tmp_path, name, file):
+    mecrs.Table(dict(zip([name, "b"], linear_columns(2), strict=True))).to_csv("table.csv")
+    code, out, err = run("learn", "table.csv", "--output", file, "--checkpoint", "run.npz")
+    assert (code, out) == (2, "")
+    assert "cannot hold the name" in err
+    assert not (tmp_path / "run.npz").exists()
+    assert run("learn", "table.csv", "--output", "edges.csv", "--checkpoint", "run.npz")[0] == 0
+    assert run("resume", "run.npz", "--output", file) == (2, "", err)
+
+
+def test_rows_can_be_kept_out_of_the_saved_file(run, monkeypatch):
+    assert run("learn", GARDEN, "--checkpoint", "run.npz")[0] == 0
+    calls = []
+    monkeypatch.setattr(mecrs.Posterior, "save", lambda _, path, **how: calls.append(how))
+    for command in (["learn", GARDEN], ["resume", "run.npz"]):
+        assert run(*command, "--no-rows") == (2, "", "mecrs: error: --no-rows is for --save\n")
+        assert run(*command, "--no-rows", "--save", "small.npz")[0] == 0
+        assert run(*command, "--save", "whole.npz")[0] == 0
+    assert calls == [{"rows": False}, {}] * 2

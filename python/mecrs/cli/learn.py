@@ -94,6 +94,7 @@ def _learn(args: argparse.Namespace) -> Posterior:
         name: names_in(words) for name in _NAME_LISTS if (words := getattr(args, name))
     }
     table = read_table(args.table, **lists, **{name: getattr(args, name) for name in _READING})
+    posterior.check_names(args.output, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}
     return learn(table, score=score, max_seconds=args.max_seconds, **options)
 

@@ -3,7 +3,8 @@
 import argparse
 import shlex
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,13 +15,15 @@ from ..errors import InvalidArgumentError
 from ..estimates.trace import Trace
 from ..runs import signals
 from ..runs.runner import Interrupted, trace_of
+from ..tables.notes import listed
 from .options import (
+    BAD_INPUT,
     INTERRUPTED,
     add_cores_option,
     add_json_option,
     add_progress_option,
 )
-from .streams import print_json, tell
+from .streams import FAILURES, print_json, tell, tell_failure
 
 # Writes a result, or something made from it, to a file.
 Output: TypeAlias = Callable[[Any, Path], None]
@@ -57,26 +60,60 @@ def run_and_report(
     writers = {"save": _save, "plot": _plot, **(outputs or {})}
     paths = _checked_paths(args, list(writers))
     try:
-        result, interrupted = make(), False
+        result, stopped, finished = make(), False, True
     except Interrupted as stop:
-        result, interrupted = stop.result, True
-    # Files come first, since printing can fail or block. No step's failure keeps the rest undone.
+        result, stopped, finished = stop.result, True, stop._finished
+    if not trace_of(result).n_draws:
+        paths = {option: path for option, path in paths.items() if option == "save"}
+    # Files come first, since printing can fail or block.
+    files = _write_files(result, {path: writers[option] for option, path in paths.items()})
+    stopped |= files.stopped
+    if stopped and finished:
+        lost = [str(path) for path in paths.values() if path not in files.written]
+        tell(
+            "interrupted after the run had finished"
+            + (f"; not written: {listed(lost)}" if lost else "")
+        )
+    elif stopped:
+        saved = args.save if paths.get("save") in files.written else None
+        _tell_how_to_go_on(trace_of(result), args.checkpoint or saved)
+    for error in files.errors:
+        if isinstance(error, FAILURES):
+            tell_failure(error)
+    # Ctrl-C ends the rest of a pipeline too, and a full disk may hold standard output.
+    with suppress(OSError) if stopped or files.errors else nullcontext():
+        _print(result, not finished, None if args.json else as_text)
+    for error in files.errors:
+        if not isinstance(error, FAILURES):
+            raise error
+    return BAD_INPUT if files.errors else INTERRUPTED if stopped else 0
+
+
+@dataclass
+class _Files:
+    """What came of writing a result's files."""
+
+    written: list[Path] = field(default_factory=list)
+    errors: list[Exception] = field(default_factory=list)
+    stopped: bool = False
+
+
+def _write_files(result: Any, writers: Mapping[Path, Output]) -> _Files:
+    """Neither a failure nor Ctrl-C costs more than the file at hand. Other signals wait."""
+    files = _Files()
     try:
-        with signals.held(), ExitStack() as steps:
-            for option, path in reversed(paths.items()):
-                if option == "save" or trace_of(result).n_draws:
-                    steps.callback(writers[option], result, path)
-    except Exception:
-        with suppress(OSError):
-            _print(result, interrupted, None if args.json else as_text)
-        raise
-    if not interrupted:
-        _print(result, interrupted, None if args.json else as_text)
-        return 0
-    _tell_how_to_go_on(trace_of(result), args.checkpoint or args.save)
-    with suppress(OSError):  # Ctrl-C ends the rest of a pipeline too.
-        _print(result, interrupted, None if args.json else as_text)
-    return INTERRUPTED
+        with signals.held():
+            for path, write in writers.items():
+                try:
+                    write(result, path)
+                    files.written.append(path)
+                except KeyboardInterrupt:
+                    files.stopped = True
+                except Exception as error:
+                    files.errors.append(error)
+    except KeyboardInterrupt:
+        files.stopped = True
+    return files
 
 
 def _checked_paths(args: argparse.Namespace, options: list[str]) -> dict[str, Path]:

@@ -1,7 +1,8 @@
 """How a command saves and prints a posterior."""
 
 import argparse
-from collections.abc import Callable, Iterator
+import io
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,10 @@ from .. import plot
 from ..advice import for_command_line
 from ..base.atomic import replacing
 from ..base.checks import optional
-from ..errors import InvalidArgumentError
-from ..formats.writing import write_graph
+from ..errors import InvalidArgumentError, InvalidGraphError
+from ..formats.writing import write_graph, writer_for
+from ..graphs.kinds import PDAG
+from ..graphs.labels import Label
 from ..learning.edges import KINDS
 from ..learning.posterior import Posterior
 from ..tables.cells import text_cell
@@ -22,7 +25,7 @@ _GRAPH_ENDINGS = (".dot", ".gml", ".graphml", ".dagitty", ".txt")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
-    """Adds --output and --report."""
+    """Adds --output, --report and --no-rows."""
     group = parser.add_argument_group("files from a posterior")
     group.add_argument(
         "--output",
@@ -31,10 +34,15 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         + ", ".join(_GRAPH_ENDINGS),
     )
     group.add_argument("--report", metavar="FILE.html", help="write a web page with pictures")
+    group.add_argument(
+        "--no-rows", action="store_true", help="keep the table's rows out of the file of --save"
+    )
 
 
 def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> int:
     """As `outcome.run_and_report`, with the files that only a posterior has."""
+    if args.no_rows and args.save is None:
+        raise InvalidArgumentError("--no-rows is for --save")
     if args.report is not None:
         check_page(Path(args.report))
     if args.output is not None and (ending := Path(args.output).suffix.lower()) not in (
@@ -45,8 +53,21 @@ def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> i
             f"--output cannot write {ending} files; use .csv or .tsv for the probabilities, or "
             f"{', '.join(_GRAPH_ENDINGS)} for the likely graph"
         )
-    outputs = {"output": _write_output, "report": plot.write_report}
+    outputs: dict[str, outcome.Output] = {"output": _write_output, "report": plot.write_report}
+    if args.no_rows:
+        outputs["save"] = lambda posterior, path: posterior.save(path, rows=False)
     return outcome.run_and_report(args, make, outputs, lambda it: it._text(for_command_line))
+
+
+def check_names(output: str | None, names: Sequence[Label]) -> None:
+    """Refuses an --output whose format cannot hold one of these names."""
+    if output is not None and (path := Path(output)).suffix.lower() in _GRAPH_ENDINGS:
+        try:
+            writer_for(path, None, None).write(PDAG(names), io.BytesIO())
+        except InvalidGraphError as error:
+            raise InvalidGraphError(
+                f"--output {output}: {error}; rename the column, or choose another format"
+            ) from None
 
 
 def check_page(page: Path) -> None:

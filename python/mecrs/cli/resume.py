@@ -6,6 +6,7 @@ import argparse
 from typing import Any
 
 from ..errors import InvalidArgumentError
+from ..graphs.labels import Label
 from ..learning.posterior import Posterior
 from ..stored.files import load, resume
 from . import posterior
@@ -28,8 +29,15 @@ def _run(args: argparse.Namespace) -> int:
     def make() -> Any:
         return resume(args.checkpoint, cores=args.cores, progress=args.progress)
 
-    if isinstance(load(args.checkpoint), Posterior):
+    if (names := _variables_in(args.checkpoint)) is not None:
+        posterior.check_names(args.output, names)
         return posterior.run_and_report(args, make)
-    if args.output is not None or args.report is not None:
-        raise InvalidArgumentError("--output and --report are for a run of mecrs learn")
+    if args.output is not None or args.report is not None or args.no_rows:
+        raise InvalidArgumentError("--output, --report and --no-rows are for a run of mecrs learn")
     return run_and_report(args, make)
+
+
+def _variables_in(file: str) -> tuple[Label, ...] | None:
+    """None for uniform draws."""
+    saved = load(file)
+    return saved.vertices if isinstance(saved, Posterior) else None

@@ -32,6 +32,9 @@ class Interrupted(KeyboardInterrupt):
     `result` is what the call would have returned for them: for `sample`, that same trace.
     """
 
+    # Whether the signal came after the last draw, so that there is nothing to go on with.
+    _finished = False
+
     def __init__(self, trace: Trace, result: Any = None) -> None:
         super().__init__(trace)
         self.trace = trace
@@ -85,7 +88,9 @@ def complete(
         return sampler.result()
     except KeyboardInterrupt:
         result = sampler.result()
-        raise Interrupted(trace_of(result), result) from None
+        stop = Interrupted(trace_of(result), result)
+        stop._finished = sampler.finished
+        raise stop from None
     except ExecutorFailure as failure:
         cause = failure.__cause__
     # Outside the handler, so that the private exception is not kept as this one's context.
