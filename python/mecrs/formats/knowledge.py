@@ -1,4 +1,4 @@
-"""Tetrad's knowledge files."""
+"""Knowledge as text: Tetrad's files, and tiers in one line."""
 
 import difflib
 import os
@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from types import EllipsisType
 from typing import Any
 
 from ..advice import Message, parts_of
@@ -14,6 +15,7 @@ from ..base.limits import require_memory
 from ..errors import InvalidArgumentError, InvalidFileError
 from ..graphs.knowledge import PAIR_BYTES, Arc, Knowledge
 from ..graphs.labels import Label, label_set
+from .name_lists import list_item
 from .names import fault_of
 from .source import Source, excerpt, read_source
 
@@ -33,6 +35,9 @@ _TIER = re.compile(r"([0-9]{1,9})([*-]*)(?=[\s,]|$)")
 # the file says so, and else spaces do.
 _SPACED = re.compile(r'(//.*)|"([^"]*)"|((?:(?!//)[^\s"])+)|(")')
 _COMMA = re.compile(r'(//.*)|"([^"]*)"|([^\s,"](?:(?!//)[^,"])*)|(")')
+# In one line of tiers: a name in quotes or a bare one, and what follows it.
+_LINE_ITEM = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*|([^\s,<"][^,<]*)?)([,<]|\Z)')
+_REST = "*"
 
 _Lines = list[tuple[int, str]]
 
@@ -65,6 +70,43 @@ def as_knowledge(knowledge: Knowledge | PathLike, names: Sequence[Label]) -> Kno
             f"knowledge must be a Knowledge or the path of a file, not {type(knowledge).__name__}"
         )
     return read_knowledge(knowledge, names=names)
+
+
+def tiers_text(tiers: Iterable[Iterable[Label] | EllipsisType]) -> str:
+    """Tiers as --tiers takes them, such as `age,sex < * < weight`. Empty ones are left out."""
+
+    def item(name: Label) -> str:
+        return f'"{name}"' if name == _REST else list_item(name)
+
+    texts = (_REST if tier is ... else ",".join(map(item, tier)) for tier in tiers)
+    return " < ".join(filter(None, texts))
+
+
+def tiers_in(text: str) -> list[list[str] | EllipsisType]:
+    """The reverse of `tiers_text`."""
+
+    def refusal(fault: str) -> InvalidArgumentError:
+        return InvalidArgumentError(
+            f'the tiers {excerpt(text)} have {fault}; write them as "age,sex < * < weight"'
+        )
+
+    tiers: list[list[str] | EllipsisType] = []
+    names, has_rest, at, mark = list[str](), False, 0, ","
+    while mark:
+        if not (found := _LINE_ITEM.match(text, at)):
+            raise refusal("a quote that does not enclose a whole name")
+        quoted, bare, mark = found.groups("")
+        has_rest, at = has_rest or bare.strip() == _REST, found.end()
+        if name := quoted.replace('""', '"') or bare.strip():
+            names.append(name)
+        if mark != ",":
+            if not names or (has_rest and names[1:]):
+                raise refusal("a * that shares its tier" if names else "an empty tier")
+            tiers.append(... if has_rest else names)
+            names, has_rest = [], False
+    if len(tiers) < 2:
+        raise refusal("no <")
+    return tiers
 
 
 def parse(source: Source, names: Sequence[Label] | None) -> Knowledge:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, product
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ Arc = tuple[Label, Label]
 # A pair of labels, and its places in a tuple and in a set.
 PAIR_BYTES = 200
 _MOST_SHOWN = 20
+# The tier `...` in JSON, where any other tier is a list.
+_REST = "..."
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -42,7 +45,7 @@ class Knowledge:
 
     Args:
         tiers: Lists of names, earliest first. No edge goes to an earlier tier. A variable in no
-            tier is free.
+            tier is free, unless one tier is `...`, which stands for all such variables.
         forbidden: Pairs (x, y) for which x → y is absent. The edge y → x is still allowed.
         required: Pairs (x, y) for which x → y is present.
         no_edges_within: The indices, from 0, of the tiers with no edge among their own variables.
@@ -53,7 +56,7 @@ class Knowledge:
     Knowledge(tiers=[['age'], ['diet', 'weight']], required=[('diet', 'weight')])
     """
 
-    tiers: tuple[tuple[Label, ...], ...]
+    tiers: tuple[tuple[Label, ...] | EllipsisType, ...]
     forbidden: tuple[Arc, ...]
     required: tuple[Arc, ...]
     no_edges_within: tuple[int, ...]
@@ -61,14 +64,17 @@ class Knowledge:
     def __init__(
         self,
         *,
-        tiers: Iterable[Iterable[Any]] = (),
+        tiers: Iterable[Iterable[Any] | EllipsisType] = (),
         forbidden: Pairs = (),
         required: Pairs = (),
         no_edges_within: Iterable[int] = (),
     ) -> None:
         if isinstance(tiers, set | frozenset):
             raise InvalidArgumentError("tiers must be in order, which a set is not")
-        lists = tuple(label_set("each tier", tier) for tier in _items("tiers", tiers))
+        given = _items("tiers", tiers)
+        lists = tuple(tier if tier is ... else label_set("each tier", tier) for tier in given)
+        if lists.count(...) > 1:
+            raise InvalidArgumentError("only one tier can stand for all the other variables")
         vars(self).update(
             tiers=lists,
             forbidden=_arcs("forbidden", forbidden),
@@ -92,13 +98,19 @@ class Knowledge:
                 f"<Knowledge: {len(self._tier_of):,} variables in {len(self.tiers):,} tiers, "
                 f"{len(self.forbidden):,} forbidden and {len(self.required):,} required edges>"
             )
-        shapes = self._to_json() | {"forbidden": [*self.forbidden], "required": [*self.required]}
+        tiers = ", ".join("..." if tier is ... else str(list(tier)) for tier in self.tiers)
+        shapes = {
+            "tiers": tiers and f"[{tiers}]",
+            "forbidden": list(self.forbidden),
+            "required": list(self.required),
+            "no_edges_within": list(self.no_edges_within),
+        }
         return f"Knowledge({', '.join(f'{k}={v}' for k, v in shapes.items() if v)})"
 
     def _to_json(self) -> dict[str, list[Any]]:
         """The arguments that rebuild it, as plain lists."""
         return {
-            "tiers": [list(tier) for tier in self.tiers],
+            "tiers": [_REST if tier is ... else list(tier) for tier in self.tiers],
             "forbidden": [list(arc) for arc in self.forbidden],
             "required": [list(arc) for arc in self.required],
             "no_edges_within": list(self.no_edges_within),
@@ -108,15 +120,19 @@ class Knowledge:
     def _from_json(cls, stored: Any) -> Knowledge:
         if not isinstance(stored, dict) or not stored.keys() <= cls.__dataclass_fields__.keys():
             raise InvalidArgumentError(f"{reprlib.repr(stored)} describes no knowledge")
-        return cls(**stored)
+        tiers = [
+            ... if tier == _REST else tier for tier in _items("tiers", stored.get("tiers", ()))
+        ]
+        arguments: dict[str, Any] = stored | {"tiers": tiers}
+        return cls(**arguments)
 
     def _resolved(self, names: Sequence[Label]) -> Knowledge:
-        """The same knowledge in exactly these names, with every wildcard written out."""
+        """The same knowledge in exactly these names, with every wildcard and `...` written out."""
         used = dict.fromkeys(
-            chain(*self.tiers, chain.from_iterable(self.forbidden + self.required))
+            chain(self._tier_of, chain.from_iterable(self.forbidden + self.required))
         )
         known = set(names)
-        if known.issuperset(used):
+        if known.issuperset(used) and ... not in self.tiers:
             return self
         spellings = _Spellings(names)
         meant = {name: [name] if name in known else spellings.of(name) for name in used}
@@ -128,8 +144,13 @@ class Knowledge:
             require_memory(PAIR_BYTES * count, f"a list of {count:,} edges", "use tiers")
             return [(u, v) for x, y in arcs for u, v in product(meant[x], meant[y]) if u != v]
 
+        placed = {label for name in self._tier_of for label in meant[name]}
+        rest = [name for name in names if name not in placed]
         return Knowledge(
-            tiers=[[label for name in tier for label in meant[name]] for tier in self.tiers],
+            tiers=[
+                rest if tier is ... else [label for name in tier for label in meant[name]]
+                for tier in self.tiers
+            ],
             forbidden=written_out(self.forbidden),
             required=written_out(self.required),
             no_edges_within=self.no_edges_within,
@@ -181,7 +202,7 @@ class Knowledge:
         return None
 
     def _check(self) -> None:
-        for index, tier in enumerate(self.tiers):
+        for index, tier in enumerate(self._named_tiers):
             if twice := [name for name in tier if self._tier_of[name] != index]:
                 raise InvalidArgumentError(
                     f"a variable has one tier, but more than one has {_some(map(shown, twice))}"
@@ -198,9 +219,14 @@ class Knowledge:
                 f"no DAG has all the required edges, as {witness(defect, labels)}"
             ) from None
 
+    @property
+    def _named_tiers(self) -> list[tuple[Label, ...]]:
+        """The tiers, with nothing for `...`."""
+        return [() if tier is ... else tier for tier in self.tiers]
+
     @cached_property
     def _tier_of(self) -> dict[Label, int]:
-        return {name: index for index, tier in enumerate(self.tiers) for name in tier}
+        return {name: index for index, tier in enumerate(self._named_tiers) for name in tier}
 
     @cached_property
     def _forbidden(self) -> frozenset[Arc]:
@@ -208,7 +234,7 @@ class Knowledge:
 
     @cached_property
     def _key(self) -> tuple[object, ...]:
-        tiers = tuple(map(frozenset, self.tiers))
+        tiers = tuple(tier if tier is ... else frozenset(tier) for tier in self.tiers)
         return tiers, self._forbidden, frozenset(self.required), self.no_edges_within
 
 
