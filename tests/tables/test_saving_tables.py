@@ -77,7 +77,7 @@ def test_parts_are_taken_as_given_but_checked():
     assert (table.kinds, table.levels) == ({0: "continuous", "b": "discrete"}, {"b": ("z", "y")})
     assert table._experiments[0] == [(0, 1)]
     for columns, experiments in (
-        ([[1, np.nan], [0, 0]], None),
+        ([[1, np.inf], [0, 0]], None),
         ([[1, 1], [0, 2]], None),
         ([[1, 1], [0]], None),
         ([[1, 1], [0, 0]], ([[2]], [0, 0])),

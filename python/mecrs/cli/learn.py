@@ -7,25 +7,30 @@ import os
 from contextlib import suppress
 from typing import Any
 
+from ..base.atomic import as_path
 from ..errors import InvalidArgumentError
+from ..formats.knowledge import read_knowledge, tiers_in
 from ..formats.name_lists import names_in
+from ..graphs.knowledge import Knowledge
 from ..learning.learn import learn
 from ..learning.posterior import Posterior
 from ..learning.scores import SCORES, BDeu, BGe
 from ..learning.settings import METHODS, PRIORS_ON
 from ..tables import read_table
+from ..tables.cleaning import MISSING
 from . import posterior
 from .options import add_default_option, add_seed_option
 from .outcome import add_checkpoint_option, add_run_options
 
 _NAME_LISTS = {
     "columns": "use only these columns",
-    "discrete": "read these columns as categories",
+    "discrete": "read these columns as categories in no order",
+    "ordinal": "read these columns as categories in order",
     "continuous": "read these columns as measurements",
 }
-_READING = ("targets", "missing", "encoding", "header_line", "decimal", "sheet")
+_READING = ("targets", "encoding", "header_line", "decimal", "sheet")
 _LEARNING = (
-    *("prior", "prior_on", "max_parents", "knowledge", "method", "precision", "draws", "chains"),
+    *("prior", "prior_on", "max_parents", "method", "precision", "draws", "chains"),
     *("seed", "cores", "checkpoint", "progress"),
 )
 
@@ -59,7 +64,7 @@ def _add_reading_options(group: argparse._ActionsContainer) -> None:
     for name, about in _NAME_LISTS.items():
         option(f"--{name}", nargs="+", action="extend", metavar="NAME", help=about)
     option("--targets", metavar="NAME", help="the column that says what an experiment set")
-    option("--missing", choices=("drop", "error"), help="default: drop rows, up to half of them")
+    option("--missing", choices=MISSING, help="default: impute if the score can, or else drop rows")
     option("--encoding", help="the file's code page, such as cp1250")
     option("--header-line", type=int, metavar="N", help="the line with the names; 0 for none")
     option("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -78,6 +83,7 @@ def _add_model_options(group: argparse._ActionsContainer) -> None:
     add_default_option(group, learn, "prior_on", "what the prior counts", choices=PRIORS_ON)
     add_default_option(group, learn, "max_parents", "the most parents of a variable", metavar="K")
     option("--knowledge", metavar="FILE", help="tiers, forbidden and required edges (Tetrad)")
+    option("--tiers", metavar="ORDER", help='what comes first, such as "age,sex < * < weight"')
 
 
 def _run(args: argparse.Namespace) -> int:
@@ -89,14 +95,27 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _learn(args: argparse.Namespace) -> Posterior:
-    score = _score(args)
+    score, knowledge = _score(args), _knowledge(args)
     lists: dict[str, Any] = {
         name: names_in(words) for name in _NAME_LISTS if (words := getattr(args, name))
     }
-    table = read_table(args.table, **lists, **{name: getattr(args, name) for name in _READING})
+    reading = {name: getattr(args, name) for name in _READING}
+    # Gaps are kept for `learn`, which drops their rows where the score cannot use them.
+    table = read_table(args.table, **lists, **reading, missing=args.missing or "impute")
     posterior.check_names(args.output, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}
-    return learn(table, score=score, max_seconds=args.max_seconds, **options)
+    return learn(table, score=score, knowledge=knowledge, max_seconds=args.max_seconds, **options)
+
+
+def _knowledge(args: argparse.Namespace) -> Knowledge | str | None:
+    file: str | None = args.knowledge
+    if args.tiers is None:
+        return file
+    tiers = tiers_in(args.tiers)
+    known = Knowledge() if file is None else read_knowledge(as_path("--knowledge", file))
+    if known.tiers:
+        raise InvalidArgumentError(f"--tiers cannot go with {file}, which has tiers of its own")
+    return Knowledge(tiers=tiers, forbidden=known.forbidden, required=known.required)
 
 
 def _score(args: argparse.Namespace) -> str | BGe | BDeu:

@@ -17,15 +17,20 @@ from .columns import (
     Numbers,
     Offer,
     length_of,
+    missing_rows,
     surveyed,
 )
-from .kinds import settled
+from .draft import Draft
+from .kinds import is_ordered, settled
 from .notes import Notes, counted, naming, no_such_column
-from .sieve import Sieve
+from .places import Places
+from .sieve import Sieve, screen
 from .targets import Targets
 from .words import Interpreter
 
 Names: TypeAlias = Label | Iterable[Label]
+
+MISSING = ("drop", "error", "impute")
 
 
 @dataclass
@@ -37,14 +42,16 @@ class Request:
     continuous: Names = ()
     targets: Targets | None = None
     missing: str | None = None
-    # The kinds that the columns have already, if they come from a table.
-    usual: dict[Label, str] = field(default_factory=dict)
+    ordinal: Names = ()
+    # The kinds that the columns have already, if they come from a table. None was guessed.
+    usual: dict[Label, str | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        known = isinstance(self.missing, str) and self.missing in ("drop", "error")
+        known = isinstance(self.missing, str) and self.missing in MISSING
         if not (known or self.missing is None):
             raise InvalidArgumentError(
-                f'missing must be "drop", "error" or None, not {reprlib.repr(self.missing)}'
+                'missing must be "drop", "error", "impute" or None, not '
+                + reprlib.repr(self.missing)
             )
 
 
@@ -62,11 +69,59 @@ class Parts:
     # The column that gave the targets, or those that look as if they could, with their notes.
     target_column: Label | None = None
     spare_targets: dict[Label, tuple[Coded, str]] = field(default_factory=dict)
+    ordered: tuple[Label, ...] = ()
+    places: Places = field(default_factory=Places)
+    # The number of missing cells in each column that has any.
+    gaps: dict[Label, int] = field(default_factory=dict)
+    # Whether gaps were kept. Unless the user ruled it out, the other choice is open from `draft`,
+    # which is None where it would change nothing.
+    keeps_gaps: bool = False
+    draft: Draft | None = None
 
 
 def cleaned(offer: Offer, request: Request) -> Parts:
     """The table that the user asked for."""
-    chosen, kinds, target_column = _choice(offer, request)
+    return from_draft(_drafted(offer, request), request.missing)
+
+
+def from_draft(draft: Draft, missing: str | None) -> Parts:
+    """The table that a draft gives, if its gaps are treated in this way."""
+    notes = Notes(list(draft.notes.all), list(draft.notes.serious))
+    kept, rows = Sieve(draft, missing, notes).run()
+    parts = Parts(tuple(kept), [], {}, notes=notes, target_column=draft.target_column)
+    guessed, ordered = [], []
+    for name, column in kept.items():
+        kind = draft.kinds.get(name)
+        values, levels = settled(name, column, kind, notes)
+        parts.columns.append(values)
+        if levels is not None:
+            parts.levels[name] = levels
+            if kind is None and isinstance(column, Numbers):
+                guessed.append(name)
+            if is_ordered(column, kind, levels):
+                ordered.append(name)
+        if missing == "impute" and (gaps := missing_rows(column)) is not None:
+            parts.gaps[name] = int(gaps.sum())
+    parts.guessed, parts.ordered, parts.places = (
+        tuple(guessed),
+        tuple(ordered),
+        draft.places.of(rows),
+    )
+    doubts.note_copies(parts.names, parts.columns, parts.levels, notes)
+    if draft.sets:
+        sets = Coded(draft.sets.codes[rows], draft.sets.levels)
+        parts.experiments = targets.as_experiments(sets, parts.names, notes)
+    for name, (found, note) in draft.spare_targets.items():
+        parts.spare_targets[name] = Coded(found.codes[rows], found.levels), note
+    parts.keeps_gaps = missing == "impute"
+    met_gaps = parts.gaps or not isinstance(rows, slice) or len(kept) < len(draft.columns)
+    if missing in (None, "impute") and (met_gaps or draft.sparse):
+        parts.draft = draft
+    return parts
+
+
+def _drafted(offer: Offer, request: Request) -> Draft:
+    chosen, kinds, target_column = choice(offer.names, request)
     position = {name: at for at, name in enumerate(offer.names)}
     extra = [] if target_column is None else [target_column]
     offer.spelt.update(extra, (name for name, kind in kinds.items() if kind == "discrete"))
@@ -86,50 +141,41 @@ def cleaned(offer: Offer, request: Request) -> Parts:
     interpreter = Interpreter(offer, wanted)
     read = [interpreter.read(name, column, kinds.get(name)) for name, column in columns.items()]
     interpreter.finish()
-    sieve = Sieve(offer, dict(zip(columns, surveyed(read), strict=True)), wanted)
+    found = dict(zip(columns, surveyed(read), strict=True))
     del given, columns, read
-    doubts.note_totals(sieve.columns, offer.place, offer.notes)
-    doubts.note_stray_ends(sieve.columns.values(), offer.place, offer.notes)
-    kept, rows = sieve.run(request.missing)
-
-    parts = Parts(tuple(kept), [], {}, notes=offer.notes, target_column=target_column)
-    for name, column in kept.items():
-        values, levels = settled(name, column, kinds.get(name), offer.notes)
-        parts.columns.append(values)
-        if levels is not None:
-            parts.levels[name] = levels
-    parts.guessed = tuple(
-        name for name in parts.levels if isinstance(kept[name], Numbers) and name not in kinds
-    )
-    doubts.note_copies(parts.names, parts.columns, parts.levels, offer.notes)
-    if sets:
-        sets = Coded(sets.codes[rows], sets.levels)
-        parts.experiments = targets.as_experiments(sets, parts.names, offer.notes)
-    for name, (found, note) in spare.items():
-        parts.spare_targets[name] = Coded(found.codes[rows], found.levels), note
-    return parts
+    doubts.note_totals(found, offer.place, offer.notes)
+    doubts.note_stray_ends(found.values(), offer.place, offer.notes)
+    draft = Draft(found, kinds, wanted, offer.notes, offer.place)
+    draft.sets, draft.target_column, draft.spare_targets = sets, target_column, spare
+    screen(draft, interpreter.spoilt)
+    return draft
 
 
-def _choice(offer: Offer, request: Request) -> tuple[list[Label], dict[Label, str], Label | None]:
+def choice(
+    offered: list[Label], request: Request
+) -> tuple[list[Label], dict[Label, str | None], Label | None]:
     """The columns to read, the kinds that were asked for, and the column of targets."""
     target_column = None
     if targets.names_a_column(request.targets):
-        (target_column,) = _found("targets", request.targets, offer.names)
-    chosen = offer.names
+        (target_column,) = _found("targets", request.targets, offered)
+    chosen = offered
     if request.columns is not None:
-        chosen = _found("columns", request.columns, offer.names)
+        chosen = _found("columns", request.columns, offered)
     used = {*chosen, target_column}
-    for names, fault in ((offer.names, "the table has"), (chosen, "columns has")):
+    for names, fault in ((offered, "the table has"), (chosen, "columns has")):
         if len(set(names)) < len(names):
             twice = [name for name, count in Counter(names).items() if count > 1 and name in used]
             if twice:
                 raise InvalidDataError(
                     f"{fault} the name {shown(twice[0])} more than once; give each column its own"
                 )
-    kinds = dict.fromkeys(_found("discrete", request.discrete, offer.names), "discrete")
-    for name in _found("continuous", request.continuous, offer.names):
-        if kinds.setdefault(name, "continuous") != "continuous":
-            raise InvalidDataError(f"column {shown(name)} cannot be both discrete and continuous")
+    kinds: dict[Label, str | None] = {}
+    for kind in ("discrete", "ordinal", "continuous"):
+        for name in _found(kind, getattr(request, kind), offered):
+            if kinds.setdefault(name, kind) != kind:
+                raise InvalidDataError(
+                    f"column {shown(name)} cannot be both {kinds[name]} and {kind}"
+                )
     chosen = [name for name in chosen if name != target_column]
     if not chosen:
         raise InvalidDataError("the table has no columns")
@@ -168,7 +214,7 @@ def _spare_targets(
         if isinstance(column, Coded)
     }
     alone = sum(map(bool, likeness.values())) == 1
-    spare = {}
+    spare: dict[Label, tuple[Coded, str]] = {}
     for name, degree in likeness.items():
         if degree == 2 or (degree and alone):
             sets = targets.from_column(columns[name], offer.names, offer.place)

@@ -1,7 +1,7 @@
 """Columns as they were given, before anything is decided about them."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..graphs.labels import Label
 from .notes import Notes
+from .places import Places
 
 Level: TypeAlias = str | int | float | bool
 
@@ -16,6 +17,8 @@ Level: TypeAlias = str | int | float | bool
 FEW_VALUES = 12
 # From here on a float cannot tell neighbouring whole numbers apart.
 EXACT_BELOW = 2.0**53
+# The code of a missing cell in a table's discrete column. It is what −1 becomes as uint16.
+GAP = 65_535
 
 _BATCH_CELLS = 2**14
 _NARROW_RANGE = 64
@@ -26,11 +29,20 @@ class Coded:
     """Each row's index in `levels`, or −1 where it is missing.
 
     `declared` levels come from a categorical type: their order stands, and so do unused ones.
+    That order means something if they are `ordered`.
     """
 
     codes: NDArray[Any]
     levels: Sequence[Any]
     declared: bool = False
+    ordered: bool = False
+
+    @classmethod
+    def of_table(
+        cls, codes: NDArray[Any], levels: Sequence[Level], ordered: bool = False
+    ) -> "Coded":
+        """A table's discrete column."""
+        return cls(np.where(codes == GAP, -1, codes.astype(np.int32)), levels, True, ordered)
 
     def counts(self) -> NDArray[np.intp]:
         """How many rows have each level."""
@@ -48,7 +60,7 @@ class Coded:
         """The column whose level i became `values[i]`, which is missing unless in `levels`."""
         index = {level: code for code, level in enumerate(levels)}
         recode = np.array([*(index.get(value, -1) for value in values), -1], dtype=np.int32)
-        return Coded(recode[self.codes], levels, self.declared)
+        return Coded(recode[self.codes], levels, self.declared, self.ordered)
 
 
 @dataclass(slots=True)
@@ -69,11 +81,6 @@ Given: TypeAlias = NDArray[Any] | Coded
 Column: TypeAlias = Numbers | Coded
 
 
-def row_from_zero(row: int) -> str:
-    """The place of a row in memory."""
-    return f"row {row:,} (counting from 0)"
-
-
 @dataclass
 class Offer:
     """The columns of a file or a frame. `fetch` gives those at some positions, in that order."""
@@ -82,7 +89,7 @@ class Offer:
     fetch: Callable[[list[int]], list[Given]]
     notes: Notes = field(default_factory=Notes)
     # Where a row is, in words. It works once columns have been fetched.
-    place: Callable[[int], str] = row_from_zero
+    place: Places = field(default_factory=Places)
     decimal: str | None = None
     # The columns whose spelling matters, which a text then gives as text.
     spelt: set[Label] = field(default_factory=set)
@@ -165,13 +172,21 @@ def missing_rows(column: Column) -> NDArray[np.bool_] | None:
     return gaps if gaps.any() else None
 
 
+def gaps_in(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which cells of a table's column are missing."""
+    gaps: NDArray[np.bool_] = values == GAP if values.dtype == np.uint16 else np.isnan(values)
+    return gaps
+
+
 def rows_of(column: Column, rows: NDArray[np.bool_]) -> Given:
     """Some rows of a column."""
     if isinstance(column, Numbers):
         return column.values[rows]
-    return Coded(column.codes[rows], column.levels, column.declared)
+    return replace(column, codes=column.codes[rows])
 
 
-def length_of(column: Given) -> int:
+def length_of(column: Given | Numbers) -> int:
     """The number of rows."""
+    if isinstance(column, Numbers):
+        return len(column.values)
     return len(column.codes if isinstance(column, Coded) else column)

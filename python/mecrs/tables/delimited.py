@@ -21,6 +21,7 @@ from .grid import column_of, is_comment
 from .layout import Layout, find_layout
 from .limits import require_room
 from .notes import Notes, counted, listed
+from .places import Places
 
 CHUNK_CHARACTERS = 2**19
 
@@ -38,7 +39,7 @@ def offer_of_text(
     layout = find_layout(source, header_line, delimiter, notes)
     decimal = decimal or _decimal_mark(layout, notes)
     body = _Body(source, layout, decimal or ".", notes)
-    return Offer(layout.names, body.fetch, notes, body.place, decimal, body.spelt)
+    return Offer(layout.names, body.fetch, notes, body.places, decimal, body.spelt)
 
 
 def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
@@ -74,17 +75,8 @@ class _Body:
         # The spellings of a missing number that have been met.
         self.marks = set[str]()
         self.spelt = set[Label]()
-        # For each chunk, the line of each row.
-        self.lines: list[range | NDArray[np.int64]] = []
+        self.places = Places(str(source.path))
         self.skipped: dict[str, list[int]] = {}
-
-    def place(self, row: int) -> str:
-        """The line of a row."""
-        for lines in self.lines:
-            if row < len(lines):
-                break
-            row -= len(lines)
-        return f"{self.source.path}, line {lines[row]:,}"
 
     def fetch(self, positions: list[int]) -> list[Given]:
         """The columns at these positions: as numbers if they hold nothing else, or as text."""
@@ -115,13 +107,13 @@ class _Body:
         text, offset, line = self.source.text, self.layout.start, self.first_line
         pieces: dict[int, list[NDArray[Any]]] = {at: [] for at in numeric + textual}
         coders = {at: Coder() for at in textual}
-        self.lines, self.skipped = [], {}
+        self.places.lines, self.skipped = [], {}
         while offset < self.layout.end:
             end = text.index("\n", min(offset + CHUNK_CHARACTERS, self.layout.end - 1)) + 1
             chunk = text[offset:end].rstrip("\n") + "\n"
             if plain := self._plain(chunk, numeric, textual):
                 numbers, words = plain
-                self.lines.append(range(line, line + chunk.count("\n")))
+                self.places.lines.append(range(line, line + chunk.count("\n")))
             else:
                 numbers, words, end = self._careful(offset, end, line, numeric, textual)
             for at in set(numeric) - set(numbers):
@@ -199,7 +191,7 @@ class _Body:
             if row:
                 rows.append(row)
                 lines.append(number)
-        self.lines.append(np.array(lines, dtype=np.int64))
+        self.places.lines.append(np.array(lines, dtype=np.int64))
         columns = list(zip(*rows, strict=True)) or [()] * self.width
         numbers = {at: found for at in numeric if (found := self._numbers(columns[at])) is not None}
         return numbers, {at: columns[at] for at in textual}, end

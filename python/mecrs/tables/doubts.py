@@ -21,7 +21,7 @@ _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\xad\u200e\u200f]|\.$")
 def note_codes_for_missing(name: Label, column: Numbers, notes: Notes) -> None:
     """Warns of a value such as −999 that lies far from all the others."""
     for code in _CODES_FOR_MISSING.intersection((column.low, column.high)):
-        if np.abs(column.values[column.values != code]).max() < abs(code) / 3:
+        if np.nanmax(np.abs(column.values[column.values != code])) < abs(code) / 3:
             notes.add(
                 f"Column {shown(name)} holds {code}, far from its other values. It was read as a "
                 "real value; if it stands for a missing one, empty those cells.",
@@ -45,6 +45,22 @@ def note_look_alikes(name: Label, levels: Sequence[Level], notes: Notes) -> None
             return
 
 
+def equal_columns(
+    names: Sequence[Label],
+    columns: Sequence[NDArray[Any]],
+    levels: Mapping[Label, tuple[Level, ...]],
+) -> list[list[int]]:
+    """The positions of each group of columns that are equal in every row."""
+    alike = defaultdict[object, list[int]](list)
+    for position, (name, column) in enumerate(zip(names, columns, strict=True)):
+        alike[hash(column.tobytes()), levels.get(name)].append(position)
+    groups = []
+    for first, *others in alike.values():
+        if copies := [at for at in others if columns[first].tobytes() == columns[at].tobytes()]:
+            groups.append([first, *copies])
+    return groups
+
+
 def note_copies(
     names: Sequence[Label],
     columns: Sequence[NDArray[Any]],
@@ -52,13 +68,10 @@ def note_copies(
     notes: Notes,
 ) -> None:
     """Names the columns that are equal in every row."""
-    alike = defaultdict[object, list[int]](list)
-    for position, (name, column) in enumerate(zip(names, columns, strict=True)):
-        alike[hash(column.tobytes()), levels.get(name)].append(position)
-    groups = []
-    for first, *others in alike.values():
-        if copies := [at for at in others if np.array_equal(columns[first], columns[at])]:
-            groups.append(" = ".join(shown(names[at]) for at in (first, *copies)))
+    groups = [
+        " = ".join(shown(names[at]) for at in group)
+        for group in equal_columns(names, columns, levels)
+    ]
     if groups:
         notes.add(
             f"Some columns are exact copies: {listed(groups)}. The data cannot tell which of "

@@ -11,8 +11,9 @@ import numpy as np
 from ..advice import argument
 from ..errors import InvalidDataError
 from ..graphs.labels import Label, as_label, shown
-from .columns import Coded, Coder, Given, Level, Offer, length_of, plain_number, row_from_zero
+from .columns import Coded, Coder, Given, Level, Offer, length_of, plain_number
 from .limits import MAX_COLUMNS_OFFERED, require_columns, require_room
+from .places import row_from_zero
 
 _NOT_SCALAR = (list, tuple, Set, Mapping, np.ndarray, complex)
 
@@ -140,7 +141,9 @@ def _column(name: Label, values: Any) -> Given:
     if library == "pandas":
         if values.dtype.name == "category":
             values = getattr(values, "array", values)
-            return _declared(name, np.asarray(values.codes), values.categories.tolist())
+            return _declared(
+                name, np.array(values.codes), values.categories.tolist(), values.ordered
+            )
         if isinstance(values.dtype, np.dtype):
             return _from_numpy(name, np.asarray(values))
         if values.dtype.kind in "iuf":
@@ -148,7 +151,7 @@ def _column(name: Label, values: Any) -> Given:
     elif library == "polars":
         if type(values.dtype).__name__ == "Enum":
             codes = values.to_physical().cast(int).fill_null(-1).to_numpy()
-            return _declared(name, codes, values.dtype.categories.to_list())
+            return _declared(name, codes, values.dtype.categories.to_list(), True)
         if values.dtype.is_integer() or values.dtype.is_float():
             return _from_numpy(name, values.cast(float).to_numpy())
     elif library == "pyarrow":
@@ -161,7 +164,7 @@ def _from_arrow(name: Label, values: Any) -> Given:
         values = values.combine_chunks()
     if hasattr(values, "dictionary"):
         codes = values.indices.cast("int32").fill_null(-1).to_numpy()
-        return _declared(name, codes, values.dictionary.to_pylist())
+        return _declared(name, codes, values.dictionary.to_pylist(), values.type.ordered)
     return _from_numpy(name, values.to_numpy(zero_copy_only=False))
 
 
@@ -183,11 +186,11 @@ def _from_numpy(name: Label, values: Any) -> Given:
     return _from_objects(name, values.tolist())
 
 
-def _declared(name: Label, codes: Any, categories: list[Any]) -> Coded:
+def _declared(name: Label, codes: Any, categories: list[Any], ordered: bool | None) -> Coded:
     levels = [_level(category) for category in categories]
     if len(set(levels)) < len(levels):
         raise InvalidDataError(f"two categories of column {shown(name)} are written alike")
-    return Coded(codes, levels, declared=True)
+    return Coded(codes, levels, declared=True, ordered=bool(ordered))
 
 
 def _level(value: object) -> Level:

@@ -1,5 +1,6 @@
 """Makes each column continuous or discrete."""
 
+import reprlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,17 +18,22 @@ from .words import natural_order
 
 Discrete = tuple[NDArray[np.uint16], tuple[Level, ...]]
 
+# Numbered answers are taken to be in order from here on. Two levels are in order either way.
+FEWEST_ORDERED = 3
+
 
 def settled(
     name: Label, column: Column, kind: str | None, notes: Notes
 ) -> tuple[NDArray[Any], tuple[Level, ...] | None]:
-    """The values of a complete column, and its levels if it is discrete."""
+    """The values of a column, and its levels if it is discrete."""
     if isinstance(column, Coded):
         if kind == "continuous":
             return as_continuous(name, column.codes, column.levels, "leave it discrete"), None
+        if kind == "ordinal" and not column.ordered:
+            return _given_an_order(name, column, notes)
         return _in_order(name, column, notes)
     doubts.note_codes_for_missing(name, column, notes)
-    if kind == "discrete" or (kind is None and has_few_whole_values(column)):
+    if kind in ("discrete", "ordinal") or (kind is None and has_few_whole_values(column)):
         if column.coded:
             return column.coded.codes, tuple(column.coded.levels)
         return as_discrete(name, column.values)
@@ -36,7 +42,7 @@ def settled(
 
 def as_discrete(name: Label, values: NDArray[np.float64]) -> Discrete:
     """Numbers as categories."""
-    if np.abs(values).max(initial=0) >= EXACT_BELOW:
+    if np.nanmax(np.abs(values), initial=0) >= EXACT_BELOW:
         raise InvalidDataError(
             f"column {shown(name)} has numbers too long to tell apart as categories; "
             "shorten them, or put a letter before each"
@@ -56,7 +62,19 @@ def as_continuous(
                 f"column {shown(name)} cannot be continuous, since it holds the text "
                 f"{excerpt(str(level))}; " + way_out
             )
-    return np.array(levels, dtype=np.float64).take(codes)
+    return level_values(codes, levels)
+
+
+def level_values(codes: NDArray[Any], levels: Sequence[Level]) -> NDArray[np.float64]:
+    """The number that each code stands for, or NaN for a gap."""
+    return np.array([*levels, np.nan], dtype=np.float64).take(codes.astype(np.uint16), mode="clip")
+
+
+def is_ordered(column: Column, kind: str | None, levels: Sequence[Level]) -> bool:
+    """Whether a discrete column's levels are in an order that means something."""
+    if kind is not None:
+        return kind == "ordinal"
+    return column.ordered if isinstance(column, Coded) else len(levels) >= FEWEST_ORDERED
 
 
 def has_few_whole_values(column: Numbers) -> bool:
@@ -65,8 +83,24 @@ def has_few_whole_values(column: Numbers) -> bool:
         return len(column.coded.levels) <= FEW_VALUES
     # The first rows settle it for most columns, with no sorting of them all.
     return column.whole and all(
-        len(np.unique(values)) <= FEW_VALUES for values in (column.values[:64], column.values)
+        len(np.unique(values[~np.isnan(values)])) <= FEW_VALUES
+        for values in (column.values[:64], column.values)
     )
+
+
+def _given_an_order(name: Label, column: Coded, notes: Notes) -> Discrete:
+    """Numbers by size. The order of words is a guess, so it is shown."""
+    if not any(isinstance(level, str) for level in column.levels):
+        return _in_order(name, column.renamed(column.levels, sorted(column.levels)), notes)
+    codes, levels = _in_order(name, column, notes)
+    order = " < ".join(map(reprlib.repr, levels[:FEW_VALUES])) + " < ..." * (
+        len(levels) > FEW_VALUES
+    )
+    notes.add(
+        f"The levels of column {shown(name)} were put in the order {order}. For another, number "
+        "them or use an ordered categorical."
+    )
+    return codes, levels
 
 
 def _in_order(name: Label, column: Coded, notes: Notes) -> Discrete:

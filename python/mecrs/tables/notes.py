@@ -4,7 +4,8 @@ import difflib
 import shlex
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import FrameType
 
@@ -65,6 +66,11 @@ def listed(words: Iterable[str]) -> str:
 def columns_named(names: Sequence[Label]) -> str:
     """Such as "column a" or "columns a and b"."""
     return f"column{'' if len(names) == 1 else 's'} {listed(map(shown, names))}"
+
+
+def with_counts(counts: Mapping[Label, int]) -> str:
+    """Such as "b (15) and a (10)", with the largest first."""
+    return listed(f"{shown(name)} ({count:,})" for name, count in Counter(counts).most_common())
 
 
 def naming(argument: str, names: Label | list[Label]) -> Message:

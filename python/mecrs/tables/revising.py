@@ -1,30 +1,36 @@
-"""Makes the parts of a table from those of another, or from parts that are given."""
+"""Makes the parts of a table from parts that are given, or for a score."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..advice import argument
-from ..errors import InvalidDataError, UnknownColumnError
+from ..errors import InvalidDataError
 from ..graphs.labels import Label, as_label, shown
 from . import targets
-from .cleaning import Parts, Request
-from .columns import FEW_VALUES, Coded, Given, Level, Numbers, Offer, row_from_zero, surveyed
+from .cleaning import Parts
+from .columns import FEW_VALUES, GAP, Coded, Level, Numbers, gaps_in, surveyed
 from .kinds import as_continuous, as_discrete, has_few_whole_values
 from .limits import require_levels, require_room
-from .notes import Notes, columns_named, no_such_column
+from .notes import Notes, columns_named
 
 
 def checked_parts(
-    names: tuple[Label, ...], columns: list[ArrayLike], levels: Mapping[Label, Sequence[Level]]
+    names: tuple[Label, ...],
+    columns: list[ArrayLike],
+    levels: Mapping[Label, Sequence[Level]],
+    ordered: Collection[Label],
 ) -> Parts:
     """Parts that keep every promise of a table, with their own copies of the columns."""
     names = tuple(as_label(name, InvalidDataError) for name in names)
     if not 0 < len(names) == len(set(names)) == len(columns) or not set(levels) <= set(names):
         raise InvalidDataError("a table needs columns, each with a name of its own")
     parts = Parts(names, [], {name: tuple(levels[name]) for name in names if name in levels})
+    if not set(ordered) <= set(levels):
+        raise InvalidDataError("only a discrete column can be ordered")
+    parts.ordered = tuple(name for name in names if name in ordered)
     shape = np.shape(columns[0])[:1]
     require_room(sum(shape), len(names))
     for name, column in zip(names, columns, strict=True):
@@ -34,11 +40,15 @@ def checked_parts(
         if name in levels:
             require_levels(shown(name), len(levels[name]))
             fits = (values >= 0) & (values < len(levels[name])) & (values % 1 == 0)
+            fits |= values == GAP
         else:
-            fits = np.isfinite(values)
+            fits = ~np.isinf(values)
         if not fits.all():
             raise InvalidDataError(f"column {shown(name)} cannot hold {values[~fits][0]}")
         parts.columns.append(values.astype(np.uint16 if name in levels else np.float64))
+        if count := int(gaps_in(parts.columns[-1]).sum()):
+            parts.gaps[name] = count
+    parts.keeps_gaps = bool(parts.gaps)
     return parts
 
 
@@ -69,7 +79,7 @@ def lost_in_text(parts: Parts) -> Notes:
     differing: dict[str, list[Label]] = {"discrete": [], "continuous": [], "unused": []}
     for name, values in zip(parts.names, parts.columns, strict=True):
         if (levels := parts.levels.get(name)) is not None:
-            used = Coded(values, levels).used()
+            used = Coded.of_table(values, levels).used()
             if len(used) < len(levels):
                 differing["unused"].append(name)
             types = set(map(type, used))
@@ -94,59 +104,6 @@ def lost_in_text(parts: Parts) -> Notes:
     return notes
 
 
-def offer_again(parts: Parts, request: Request) -> Offer:
-    """A table's columns, to choose from anew. `request` gets its kinds and targets as defaults."""
-    if request.targets is not None:
-        parts = with_targets(parts, request.targets)
-    request.targets = None
-    if parts.experiments:
-        sets, rows = parts.experiments
-        named = [[parts.names[at] for at in one] for one in sets]
-        request.targets = [named[row] for row in rows.tolist()]
-    request.usual = {n: "discrete" if n in parts.levels else "continuous" for n in parts.names}
-    columns: list[Given] = [
-        Coded(values, parts.levels[name], declared=True) if name in parts.levels else values
-        for name, values in zip(parts.names, parts.columns, strict=True)
-    ]
-    notes = Notes(list(parts.notes.all))
-    return Offer(list(parts.names), lambda positions: [columns[at] for at in positions], notes)
-
-
-def with_targets(parts: Parts, given: targets.Targets) -> Parts:
-    """The table with these targets. A column that gives them is no longer a variable."""
-    is_name = targets.names_a_column(given)
-    if is_name and str(given) == str(parts.target_column):
-        return parts
-    if parts.experiments is not None:
-        raise InvalidDataError("the table has its targets already; give them only once")
-    notes, name = Notes(list(parts.notes.all)), None
-    if is_name:
-        name = targets.spellings([*parts.names, *parts.spare_targets]).get(str(given))
-        if name is None:
-            raise UnknownColumnError(f"targets: {no_such_column(given, parts.names)}")
-    if name is None:
-        sets = targets.from_sequence(given, len(parts.columns[0]), parts.names)
-    elif name in parts.spare_targets:
-        sets, note = parts.spare_targets[name]
-        notes.all.remove(note)
-    else:
-        values = parts.columns[parts.names.index(name)]
-        column = Coded(values, parts.levels[name]) if name in parts.levels else values
-        sets = targets.from_column(column, parts.names, row_from_zero)
-    kept = {n: values for n, values in zip(parts.names, parts.columns, strict=True) if n != name}
-    if not kept:
-        raise InvalidDataError("the table has no columns besides its targets")
-    return Parts(
-        tuple(kept),
-        list(kept.values()),
-        {n: levels for n, levels in parts.levels.items() if n != name},
-        targets.as_experiments(sets, tuple(kept), notes),
-        notes,
-        tuple(n for n in parts.guessed if n != name),
-        target_column=name,
-    )
-
-
 def all_discrete(parts: Parts) -> Parts:
     """The table with each number as a category."""
     columns, levels, notes = [], {}, Notes(list(parts.notes.all))
@@ -167,7 +124,7 @@ def all_discrete(parts: Parts) -> Parts:
             + ".",
             warn=True,
         )
-    return replace(parts, columns=columns, levels=levels, notes=notes, guessed=())
+    return replace(parts, columns=columns, levels=levels, notes=notes, guessed=(), draft=None)
 
 
 def all_continuous(parts: Parts) -> Parts:
@@ -183,4 +140,4 @@ def all_continuous(parts: Parts) -> Parts:
         as_continuous(name, values, parts.levels[name], way_out) if name in parts.levels else values
         for name, values in zip(parts.names, parts.columns, strict=True)
     ]
-    return replace(parts, columns=columns, levels={}, guessed=())
+    return replace(parts, columns=columns, levels={}, guessed=(), ordered=(), draft=None)

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..graphs.labels import Label
 from . import cells
-from .columns import FEW_VALUES, Coded, Column, Numbers
+from .columns import FEW_VALUES, Coded, Column, Numbers, length_of
 
 EMPTY = "empty"
 CONSTANT = "the same value in every row"
-_SPARSE = "more than half missing"
+SPARSE = "more than half missing"
 _ROW_NUMBERS = "row numbers"
 _IDENTIFIERS = "identifiers or free text"
 _ROW_NAMES = "row names"
@@ -35,6 +35,11 @@ def is_constant(column: Column) -> bool:
     return int(np.count_nonzero(column.counts())) < 2
 
 
+def is_sparse(column: Column) -> bool:
+    """Whether the column has values, but in under half of the rows."""
+    return 0 < 2 * _present(column) < length_of(column)
+
+
 def is_hopeless(name: Label, column: Coded) -> bool:
     """Whether a column of text will be left out whatever its cells mean."""
     gaps = np.array([level.strip() in cells.MISSING for level in column.levels], dtype=bool)
@@ -48,15 +53,9 @@ def fault_of(name: Label, column: Column, *, wanted: bool, ranks: bool) -> str |
 
     `ranks` says that several columns number the rows in some order, as ranks do.
     """
-    if isinstance(column, Numbers):
-        n_rows = len(column.values)
-        present = n_rows - column.n_missing
-    else:
-        n_rows, present = len(column.codes), int(np.count_nonzero(column.codes >= 0))
+    present = _present(column)
     if not present:
         return EMPTY
-    if not wanted and 2 * present < n_rows:
-        return _SPARSE
     if is_constant(column):
         return CONSTANT
     if wanted:
@@ -73,6 +72,12 @@ def spans_the_rows(column: Column) -> bool:
     if not isinstance(column, Numbers):
         return False
     return column.whole and column.high - column.low == len(column.values) - column.n_missing - 1
+
+
+def _present(column: Column) -> int:
+    if isinstance(column, Numbers):
+        return len(column.values) - column.n_missing
+    return int(np.count_nonzero(column.codes >= 0))
 
 
 def _fault_of_numbers(name: str, column: Numbers, present: int, ranks: bool) -> str | None:

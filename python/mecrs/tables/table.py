@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,29 +14,34 @@ from ..base.atomic import PathLike, as_path
 from ..base.checks import optional
 from ..errors import UnknownColumnError
 from ..graphs.labels import Label
-from . import revising
+from . import rechoosing, revising
 from .cleaning import Names, Parts, Request, cleaned
-from .columns import FEW_VALUES, Coded, Level
+from .columns import FEW_VALUES, Level
+from .draft import Draft, spare_from_plain, spare_to_plain
 from .files import offer_of_file
 from .frames import offer_of
-from .notes import Notes, columns_named, counted, no_such_column
+from .kinds import FEWEST_ORDERED
+from .notes import Notes, columns_named, counted, no_such_column, percent, with_counts
+from .places import Places
 from .targets import Experiments, Targets
 from .writing import csv_chunks, write_csv
 
 
 class Table:
-    """Complete rows of continuous and discrete variables. It does not change once it is made.
+    """Rows of continuous and discrete variables. It does not change once it is made.
 
     Args:
         data: A pandas or polars DataFrame, a two-dimensional array, whose columns are named 0 to
             p − 1, a mapping of columns, or a path.
         columns: The columns to use, in order. Each is kept or refused, never left out.
-        discrete: Columns to read as categories.
+        discrete: Columns to read as categories in no order.
+        ordinal: Columns to read as categories in order.
         continuous: Columns to read as measurements.
         targets: Which variables an experiment set in each row. It is the name of a column (blank
             for none; several joined by "+"), or a sequence with one collection of names a row.
         missing: By default incomplete rows are dropped, unless they are over half of all.
-            "drop" always drops them, and "error" never does.
+            "drop" always drops them, and "error" refuses them. "impute" keeps them with their
+            gaps, for `learn` to fill. So does a table that is made from one with gaps.
     """
 
     __slots__ = ("_parts",)
@@ -46,18 +52,18 @@ class Table:
         *,
         columns: Names | None = None,
         discrete: Names = (),
+        ordinal: Names = (),
         continuous: Names = (),
         targets: Targets | None = None,
         missing: str | None = None,
     ) -> None:
-        request = Request(columns, discrete, continuous, targets, missing)
+        request = Request(columns, discrete, continuous, targets, missing, ordinal)
         if isinstance(data, Table):
-            offer = revising.offer_again(data._parts, request)
+            self._hold(rechoosing.chosen_again(data._parts, request))
         elif isinstance(data, str | os.PathLike):
-            offer = offer_of_file(data)
+            self._hold(cleaned(offer_of_file(data), request))
         else:
-            offer = offer_of(data)
-        self._hold(cleaned(offer, request))
+            self._hold(cleaned(offer_of(data), request))
 
     def _hold(self, parts: Parts) -> "Table":
         for column in parts.columns:
@@ -79,16 +85,36 @@ class Table:
         levels: Mapping[Label, Sequence[Level]],
         experiments: tuple[Sequence[Iterable[int]], ArrayLike] | None = None,
         notes: Iterable[str] = (),
+        ordered: Iterable[Label] = (),
     ) -> "Table":
-        """A table with nothing guessed or left out. A column in `levels` holds level codes."""
-        parts = revising.checked_parts(tuple(names), list(columns), levels)
+        """A table with nothing guessed or left out. A column in `levels` holds level codes.
+
+        A gap is NaN among numbers, and GAP among codes.
+        """
+        parts = revising.checked_parts(tuple(names), list(columns), levels, set(ordered))
         if experiments is not None:
             parts.experiments = revising.checked_experiments(parts, *experiments)
         return cls._of(replace(parts, notes=Notes(list(notes))))
 
+    def _with(self, parts: Parts) -> "Table":
+        return self if parts is self._parts else self._of(parts)
+
+    def _with_gaps(self) -> "Table":
+        """The table that missing="impute" would have given, unless another way was asked for."""
+        return self._with(rechoosing.with_gaps(self._parts))
+
+    def _complete(self) -> "Table":
+        """The table that the default gives, with its warnings and refusals."""
+        return self._with(rechoosing.complete(self._parts))
+
+    @property
+    def _gaps(self) -> dict[Label, int]:
+        """The number of missing cells in each column that has any."""
+        return dict(self._parts.gaps)
+
     @property
     def _columns(self) -> list[NDArray[Any]]:
-        """Contiguous, read-only arrays: float64 and finite, or uint16 codes of levels."""
+        """Contiguous, read-only arrays: float64 or uint16 codes, with NaN or GAP for a gap."""
         return list(self._parts.columns)
 
     @property
@@ -113,6 +139,11 @@ class Table:
         return dict(self._parts.levels)
 
     @property
+    def ordered(self) -> tuple[Label, ...]:
+        """The discrete columns whose levels are in an order that means something."""
+        return self._parts.ordered
+
+    @property
     def n_rows(self) -> int:
         """The number of rows that were kept."""
         return len(self._parts.columns[0])
@@ -120,16 +151,9 @@ class Table:
     @property
     def notes(self) -> tuple[str, ...]:
         """A sentence for each thing that was left out or guessed."""
-        notes = tuple(self._parts.notes.all)
-        if not self._parts.guessed:
-            return notes
-        return (
-            *notes,
-            f"Read {columns_named(self._parts.guessed)} as categories: whole numbers with at "
-            f"most {FEW_VALUES} values. For an amount, pass "
-            + argument("continuous")
-            + " with its name.",
-        )
+        notes = self._parts.notes.all
+        more = filter(None, [_note_of_gaps(self._parts), _note_of_guesses(self._parts)])
+        return (*notes, *(note for note in more if note not in notes))
 
     @property
     def targets(self) -> tuple[tuple[Label, ...], ...] | None:
@@ -150,22 +174,28 @@ class Table:
         return iter(self.names)
 
     def __getitem__(self, name: Label) -> NDArray[Any]:
-        """A column's values: floats, or the level in each row."""
+        """A column's values: floats, or the level in each row. A gap is NaN, or None."""
         if name not in self.names:
             raise UnknownColumnError(no_such_column(name, self.names))
         values = self._parts.columns[self.names.index(name)]
         if (levels := self._parts.levels.get(name)) is None:
             return values
+        if name in self._parts.gaps:
+            return np.array([*levels, None], dtype=object).take(values, mode="clip")
         texts = any(isinstance(level, str) for level in levels)
         return np.array(levels, dtype=object if texts else None).take(values)
 
     def __eq__(self, other: object) -> bool:
-        """Tables are equal if their names, levels, rows and targets are. Notes do not count."""
+        """Tables are equal if their names, levels, rows and targets are.
+
+        Notes do not count, and nor does `ordered`.
+        """
         if not isinstance(other, Table):
             return NotImplemented
+        same = partial(np.array_equal, equal_nan=bool(self._parts.gaps))
         return (
             (self.names, self.levels) == (other.names, other.levels)
-            and all(map(np.array_equal, self._columns, other._columns))
+            and all(map(same, self._columns, other._columns))
             and self.targets == other.targets
         )
 
@@ -175,6 +205,8 @@ class Table:
             counted(self.n_rows, "row"),
             f"{len(self.names) - discrete:,} continuous and {counted(discrete, 'discrete column')}",
         ]
+        if self._parts.gaps:
+            facts.append(counted(sum(self._parts.gaps.values()), "missing cell"))
         if self._experiments:
             facts.append(counted(sum(map(bool, self._experiments[0])), "experiment"))
         if self.notes:
@@ -184,13 +216,25 @@ class Table:
     def __getstate__(self) -> dict[str, Any]:
         """Plain values only, so that a pickle does not depend on the private modules."""
         parts = self._parts
-        spare = {n: (c.codes, c.levels, note) for n, (c, note) in parts.spare_targets.items()}
-        return vars(parts) | {"notes": parts.notes.all, "spare_targets": spare}
+        return vars(parts) | {
+            "notes": list(map(str, parts.notes.all)),
+            "spare_targets": spare_to_plain(parts.spare_targets),
+            "places": parts.places.to_plain(),
+            "draft": parts.draft and parts.draft.to_plain(),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        spare = {n: (Coded(c, sets), note) for n, (c, sets, note) in state["spare_targets"].items()}
         parts = Parts(**state)
-        self._hold(replace(parts, notes=Notes(list(state["notes"])), spare_targets=spare))
+        parts.notes = Notes(list(state["notes"]))
+        parts.spare_targets = spare_from_plain(state["spare_targets"])
+        # An older pickle has none of these.
+        parts.places = Places(**state.get("places", {}))
+        parts.draft = Draft.from_plain(state["draft"]) if state.get("draft") else None
+        if "ordered" not in state:
+            parts.ordered = tuple(
+                n for n in parts.guessed if len(parts.levels[n]) >= FEWEST_ORDERED
+            )
+        self._hold(parts)
 
     def to_pandas(self) -> Any:
         """A DataFrame with categorical discrete columns, and a column "target" if there are any."""
@@ -198,7 +242,9 @@ class Table:
         columns, levels = self._with_targets()
         for name, found in levels.items():
             categories = ["" if level is None else level for level in found]
-            columns[name] = pandas.Categorical.from_codes(columns[name].astype(int), categories)
+            codes = columns[name].astype(int)
+            codes[codes >= len(found)] = -1
+            columns[name] = pandas.Categorical.from_codes(codes, categories, name in self.ordered)
         return pandas.DataFrame(columns)
 
     def to_csv(self, path: PathLike) -> None:
@@ -230,6 +276,7 @@ def read_table(
     *,
     columns: Names | None = None,
     discrete: Names = (),
+    ordinal: Names = (),
     continuous: Names = (),
     targets: Targets | None = None,
     missing: str | None = None,
@@ -242,26 +289,59 @@ def read_table(
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
-        columns, discrete, continuous, targets, missing: As for `Table`.
+        columns, discrete, ordinal, continuous, targets, missing: As for `Table`.
         encoding: The code page of a text that is neither Unicode nor Windows-1252.
         header_line: The line that has the names, counting from 1, or 0 if none has.
         decimal: The decimal mark, "." or ",", for numbers such as 1,234 that fit both.
         sheet: The name of a workbook's sheet. By default it is the first that holds a table.
     """
-    request = Request(columns, discrete, continuous, targets, missing)
+    request = Request(columns, discrete, continuous, targets, missing, ordinal)
     return Table._of(cleaned(offer_of_file(path, encoding, header_line, decimal, sheet), request))
 
 
-def as_table(data: Any, *, score: str | None = None, targets: Targets | None = None) -> Table:
-    """Data, a path or a table, as the table that a score needs.
+def as_table(
+    data: Any, *, score: str | None = None, targets: Targets | None = None, impute: bool = False
+) -> Table:
+    """Data, a path or a table, as the table that a score needs. It has gaps only if `impute`.
 
     "bdeu" makes every column discrete and "bge" every column continuous. Any other changes nothing.
     """
     if not isinstance(data, Table):
-        data = Table(data, targets=targets)
+        table = Table(data, targets=targets, missing="impute" if impute else None)
+    elif impute:
+        table = data._with(rechoosing.with_gaps(data._parts, targets))
     elif targets is not None:
-        data = Table._of(revising.with_targets(data._parts, targets))
-    table: Table = data
+        table = data._with(rechoosing.with_targets(data._parts, targets))._complete()
+    else:
+        table = data._complete()
     if score == "bdeu":
         return Table._of(revising.all_discrete(table._parts))
     return Table._of(revising.all_continuous(table._parts)) if score == "bge" else table
+
+
+def _note_of_gaps(parts: Parts) -> str | None:
+    if not parts.gaps:
+        return None
+    count, cells = sum(parts.gaps.values()), len(parts.names) * len(parts.columns[0])
+    return (
+        f"{count:,} of {cells:,} cells ({percent(count / cells)}) {'is' if count == 1 else 'are'} "
+        f"missing, in {with_counts(parts.gaps)}."
+    )
+
+
+def _note_of_guesses(parts: Parts) -> str | None:
+    if not parts.guessed:
+        return None
+    note = (
+        f"Read {columns_named(parts.guessed)} as categories: whole numbers with at most "
+        f"{FEW_VALUES} values. For an amount, pass " + argument("continuous") + " with its name."
+    )
+    if set(parts.guessed).isdisjoint(parts.ordered):
+        return note
+    return (
+        note
+        + f" With {FEWEST_ORDERED} or more values they are taken to be in order; "
+        + "for codes in no order, pass "
+        + argument("discrete")
+        + "."
+    )

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ..errors import InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label
 from . import cells
-from .columns import Coded, Coder, Given, as_categories, row_from_zero
+from .columns import Coded, Coder, Given, as_categories
 from .notes import Notes, columns_named, no_such_column
+from .places import row_from_zero
 
 Targets: TypeAlias = Label | Iterable[Any]
 # The distinct sets of targets, as sorted column numbers, and each row's index among them.

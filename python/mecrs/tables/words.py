@@ -49,6 +49,8 @@ class Interpreter:
         self._offer, self._wanted = offer, wanted
         self._assumed = defaultdict[str, list[Label]](list)
         self._doubts = defaultdict[str, list[Label]](list)
+        # Numbers with a slip, which was let pass since the column is to be left out.
+        self.spoilt = set[Label]()
 
     def read(self, name: Label, column: Given, kind: str | None) -> Given:
         """The column as numbers or as sorted levels. `kind` is what the user asked for."""
@@ -67,6 +69,7 @@ class Interpreter:
                 return self._numbers(text, numbers, decimal)
         elif words and (kind == "continuous" or (kind is None and _is_slip(text, numbers, words))):
             if name not in self._wanted and screening.is_hopeless(name, column):
+                self.spoilt.add(name)
                 return self._levels(text)
             counts = column.counts()
             raise text.error(

@@ -21,7 +21,7 @@ def write_csv(
     columns: Mapping[Label, NDArray[Any]],
     levels: Mapping[Label, Sequence[Level | None]],
 ) -> None:
-    """Writes UTF-8, packed with gzip if the name ends in .gz. A level of None is an empty cell."""
+    """Writes UTF-8, packed with gzip if the name ends in .gz. A level of None is left empty."""
     if len(set(map(str, columns))) < len(columns):
         raise InvalidDataError("two columns have names that are written alike; rename one")
     with replacing(path) as file:
@@ -38,16 +38,24 @@ def csv_chunks(
     columns: Mapping[Label, NDArray[Any]], levels: Mapping[Label, Sequence[Level | None]]
 ) -> Iterator[bytes]:
     """The header, and then the rows, many at a time."""
-    spelt = {name: np.array(list(map(_cell, levels[name])), dtype=object) for name in levels}
+    # The code of a gap is beyond every level, and is clipped to the last, empty cell.
+    spelt = {name: np.array([*map(_cell, levels[name]), ""], dtype=object) for name in levels}
     yield (",".join(map(_cell, columns)) + "\n").encode()
     step = max(1, _CHUNK_CELLS // len(columns))
     for start in range(0, len(next(iter(columns.values()))), step):
         rows = slice(start, start + step)
         texts = [
-            spelt[name][values[rows]] if name in spelt else map(repr, values[rows].tolist())
+            spelt[name].take(values[rows], mode="clip") if name in spelt else _numbers(values[rows])
             for name, values in columns.items()
         ]
         yield "".join(",".join(row) + "\n" for row in zip(*texts, strict=True)).encode()
+
+
+def _numbers(values: NDArray[np.float64]) -> list[str]:
+    texts = list(map(repr, values.tolist()))
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        texts[row] = ""
+    return texts
 
 
 def _cell(value: Level | None) -> str:

@@ -1,0 +1,50 @@
+"""Where a table's rows were in its file or its frame."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass
+class Places:
+    """Called with a row, it says in words where that row was."""
+
+    path: str | None = None
+    # For each chunk of a text, the line of each row. A frame has none.
+    lines: list[range | NDArray[np.int64]] = field(default_factory=list)
+    # Which of the source's rows were kept, unless all were.
+    kept: NDArray[np.bool_] | None = None
+
+    def __call__(self, row: int) -> str:
+        return f"{self.path}, {self.within(row)}" if self.path else self.within(row)
+
+    def within(self, row: int) -> str:
+        """The place, without the name of the file."""
+        if self.kept is not None:
+            row = int(np.flatnonzero(self.kept)[row])
+        for lines in self.lines:
+            if row < len(lines):
+                return f"line {lines[row]:,}"
+            row -= len(lines)
+        return row_from_zero(row)
+
+    def of(self, rows: NDArray[np.bool_] | slice) -> "Places":
+        """The places of some rows, or with a slice of all."""
+        if isinstance(rows, slice):
+            return self
+        if self.kept is None:
+            return replace(self, kept=rows)
+        kept = self.kept.copy()
+        kept[self.kept] = rows
+        return replace(self, kept=kept)
+
+    def to_plain(self) -> dict[str, Any]:
+        """The arguments that rebuild it, less the path, which a pickle should not give away."""
+        return {"lines": self.lines, "kept": self.kept}
+
+
+def row_from_zero(row: int) -> str:
+    """The place of a row in memory."""
+    return f"row {row:,} (counting from 0)"
