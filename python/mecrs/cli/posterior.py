@@ -1,18 +1,20 @@
 """How a command saves and prints a posterior."""
 
 import argparse
-import re
-import warnings
-from collections.abc import Callable, Iterator
+import io
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from .. import plot
+from ..advice import for_command_line
 from ..base.atomic import replacing
 from ..base.checks import optional
-from ..errors import InvalidArgumentError, MecrsError
-from ..formats.writing import write_graph
+from ..errors import InvalidArgumentError, InvalidGraphError
+from ..formats.writing import write_graph, writer_for
+from ..graphs.kinds import PDAG
+from ..graphs.labels import Label
 from ..learning.edges import KINDS
 from ..learning.posterior import Posterior
 from ..tables.cells import text_cell
@@ -20,21 +22,10 @@ from . import outcome
 
 # The endings for which --output writes the consensus graph.
 _GRAPH_ENDINGS = (".dot", ".gml", ".graphml", ".dagitty", ".txt")
-_ARGUMENT = re.compile(
-    r"(?<![\w'\"])(chains|columns|continuous|decimal|discrete|draws|encoding|header_line|knowledge"
-    r"|max_parents|max_seconds|method|missing|precision|prior|prior_on|score|seed|sheet|targets)"
-    r'=(?:"([^" ]*)"|(?=([\w\'])?))'
-)
-_CALLS = {
-    "posterior.extend(), or learn again with a larger max_seconds=": "a larger max_seconds=",
-    "posterior.extend()": "max_seconds=",
-    "posterior.edges() has": "--output writes",
-    "call learn again": "run mecrs learn again",
-}
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
-    """Adds --output and --report."""
+    """Adds --output, --report and --no-rows."""
     group = parser.add_argument_group("files from a posterior")
     group.add_argument(
         "--output",
@@ -43,10 +34,15 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         + ", ".join(_GRAPH_ENDINGS),
     )
     group.add_argument("--report", metavar="FILE.html", help="write a web page with pictures")
+    group.add_argument(
+        "--no-rows", action="store_true", help="keep the table's rows out of the file of --save"
+    )
 
 
 def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> int:
-    """As `outcome.run_and_report`, with every message in the words of the command line."""
+    """As `outcome.run_and_report`, with the files that only a posterior has."""
+    if args.no_rows and args.save is None:
+        raise InvalidArgumentError("--no-rows is for --save")
     if args.report is not None:
         check_page(Path(args.report))
     if args.output is not None and (ending := Path(args.output).suffix.lower()) not in (
@@ -57,14 +53,21 @@ def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> i
             f"--output cannot write {ending} files; use .csv or .tsv for the probabilities, or "
             f"{', '.join(_GRAPH_ENDINGS)} for the likely graph"
         )
-    outputs = {"output": _write_output, "report": plot.write_report}
-    show = warnings.showwarning
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *rest: show(with_flags(str(message)), *rest)
-            return outcome.run_and_report(args, make, outputs, lambda it: it._text(with_flags))
-    except MecrsError as error:
-        raise type(error)(with_flags(str(error))) from None
+    outputs: dict[str, outcome.Output] = {"output": _write_output, "report": plot.write_report}
+    if args.no_rows:
+        outputs["save"] = lambda posterior, path: posterior.save(path, rows=False)
+    return outcome.run_and_report(args, make, outputs, lambda it: it._text(for_command_line))
+
+
+def check_names(output: str | None, names: Sequence[Label]) -> None:
+    """Refuses an --output whose format cannot hold one of these names."""
+    if output is not None and (path := Path(output)).suffix.lower() in _GRAPH_ENDINGS:
+        try:
+            writer_for(path, None, None).write(PDAG(names), io.BytesIO())
+        except InvalidGraphError as error:
+            raise InvalidGraphError(
+                f"--output {output}: {error}; rename the column, or choose another format"
+            ) from None
 
 
 def check_page(page: Path) -> None:
@@ -74,18 +77,6 @@ def check_page(page: Path) -> None:
             f"--report writes a web page, so its file must end in .html, not {page.suffix}"
         )
     optional("matplotlib")
-
-
-def with_flags(message: str) -> str:
-    """A message that names Python's arguments, with the flags that stand for them."""
-
-    def flag(found: re.Match[str]) -> str:
-        value = f" {found[2]}" if found[2] else " " * bool(found[3])
-        return f"--{found[1].replace('_', '-')}{value}"
-
-    for call, words in _CALLS.items():
-        message = message.replace(call, words)
-    return _ARGUMENT.sub(flag, message)
 
 
 def _write_output(posterior: Posterior, path: Path) -> None:
