@@ -32,6 +32,7 @@ __all__ = [
     "STATE_COUNTERS",
     "STATE_REALS",
     "STATISTICS",
+    "SUBSAMPLE_PRECISION",
     "WEIGHTED_METHODS",
     "Assumptions",
     "Background",
@@ -52,8 +53,12 @@ __all__ = [
     "PosteriorChain",
     "Ranking",
     "Round",
+    "Rows",
     "Space",
     "Stop",
+    "Stream",
+    "SubsampleRound",
+    "Subsampler",
     "__version__",
     "check_state",
     "critical_value",
@@ -394,25 +399,33 @@ def verify(
     """
 
 @final
-class Evidence:
-    """All that a score needs of a table. Building it releases the GIL and answers Ctrl-C.
+class Rows:
+    """A table. `levels` is 0 for a continuous column (float64), else the number of levels (uint16).
 
-    `levels` is 0 for a continuous column (float64), else the number of levels (uint16 codes).
-    `experiments` lists the distinct sets of targets, and `experiment_of_row` indexes it; with no
-    experiments they are empty and None. With no rows the score is flat.
-    `kind` names the score in the core, and `options` has its settings.
-    Raises InvalidArgumentError for a bad hyperparameter or for values too large to square.
+    A gap is NaN or 65,535. `orders` is empty, or for each column 0, 1 if its order was guessed and 2
+    if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
+    indexes it; with no experiments they are empty and None.
     """
 
     def __new__(
         cls,
-        kind: str,
         columns: Sequence[NDArray[Any]],
         levels: Sequence[int],
+        orders: Sequence[int],
         experiments: Sequence[Sequence[int]],
         experiment_of_row: NDArray[np.uint32] | None,
-        options: dict[str, float],
-    ) -> Evidence: ...
+    ) -> Rows: ...
+    def __getnewargs__(self) -> tuple[Any, ...]: ...
+
+@final
+class Evidence:
+    """All that a score needs of a table. Building it releases the GIL and answers Ctrl-C.
+
+    `kind` names the score in the core, and `options` has its settings. Gaps are imputed once.
+    Raises InvalidArgumentError for a bad hyperparameter or for values too large to square.
+    """
+
+    def __new__(cls, kind: str, rows: Rows, options: dict[str, float]) -> Evidence: ...
     @property
     def kind(self) -> str: ...
     @property
@@ -535,6 +548,65 @@ class PosteriorChain:
     def start(self) -> _Start: ...
 
 @final
+class Subsampler:
+    """The subsamples of a table whose rows count for `worth` independent ones. Its methods are as
+    those of `Model`, with a `Stream` of subsamples for each chain."""
+
+    def __new__(
+        cls,
+        kind: str,
+        rows: Rows,
+        options: dict[str, float],
+        assumptions: Assumptions,
+        worth: float,
+    ) -> Subsampler: ...
+    def __getnewargs__(self) -> tuple[Any, ...]: ...
+    @property
+    def size(self) -> int:
+        """The rows of a subsample."""
+    @property
+    def by_counts(self) -> bool:
+        """Whether the score counts cells."""
+    def start(
+        self, seeds: Sequence[bytes], asked: _Goals, patience: float
+    ) -> tuple[SubsampleRound, list[Stream]]: ...
+    def restore(
+        self, round: bytes, chains: Sequence[bytes]
+    ) -> tuple[SubsampleRound, list[Stream]]: ...
+    def advance(
+        self, round: SubsampleRound, chain: Stream, seconds: float, patience: float, stop: Stop
+    ) -> Stream: ...
+    def end_round(
+        self, round: SubsampleRound, chains: Sequence[Stream], threads: int
+    ) -> tuple[SubsampleRound, list[Stream]]: ...
+    def outcome(self, round: SubsampleRound, chains: Sequence[Stream]) -> Outcome | None: ...
+    def limit_caches(self, bytes: int) -> None: ...
+
+@final
+class SubsampleRound:
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(data: bytes) -> SubsampleRound: ...
+    @property
+    def number(self) -> int: ...
+    @property
+    def finished(self) -> bool: ...
+    @property
+    def largest_error(self) -> float: ...
+    def is_over_for(self, chain: Stream) -> bool: ...
+    def progress(self, chains: Sequence[Stream]) -> float: ...
+    def extended(self, asked: _Goals) -> SubsampleRound: ...
+
+@final
+class Stream:
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(data: bytes) -> Stream: ...
+    @property
+    def has_draws(self) -> bool: ...
+    def start(self) -> _Start: ...
+
+@final
 class Outcome:
     @property
     def arcs(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -575,6 +647,7 @@ MECHANISMS: tuple[str, ...]
 SAMPLER_VERSION: int
 CACHE_BYTES: int
 COARSEST_PRECISION: float
+SUBSAMPLE_PRECISION: float
 MAX_PARENTS: int
 SIMULATED_ROWS: int
 # Also the most width of a mixed table with its indicators.

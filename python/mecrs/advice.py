@@ -77,7 +77,7 @@ def joined(separator: str, texts: Iterable[str]) -> Message:
 
 
 def for_command_line(told: str | BaseException, flags: Mapping[str, str] | None = None) -> str:
-    """The text, with flags for arguments. `flags` has those that are not named as their argument."""
+    """The text, with flags for arguments. `flags` has those with another name."""
 
     def worded(part: Part) -> str:
         if not isinstance(part, Hint):

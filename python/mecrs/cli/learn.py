@@ -45,8 +45,11 @@ def register(subparsers: argparse._SubParsersAction[Any]) -> None:
     _add_reading_options(parser.add_argument_group("reading the table"))
     _add_model_options(parser.add_argument_group("the model"))
     group = parser.add_argument_group("the search")
-    add_default_option(group, learn, "method", "exact is for small tables", choices=METHODS)
-    add_default_option(group, learn, "precision", "the standard error to stop at", metavar="ERROR")
+    add_default_option(
+        group, learn, "method", "auto is subsample, unless a score is named", choices=METHODS
+    )
+    about = "the standard error to stop at (default: 0.03 for subsamples, else 0.01)"
+    group.add_argument("--precision", type=float, metavar="ERROR", help=about)
     group.add_argument(
         "--max-seconds", type=float, metavar="S", help="a time limit, in place of the usual budget"
     )
@@ -73,7 +76,9 @@ def _add_reading_options(group: argparse._ActionsContainer) -> None:
 
 def _add_model_options(group: argparse._ActionsContainer) -> None:
     option = group.add_argument
-    add_default_option(group, learn, "score", "how graphs are scored", choices=SCORES)
+    add_default_option(
+        group, learn, "score", "auto is flexible, unless a method is named", choices=SCORES
+    )
     option("--ess", type=float, metavar="ROWS", help="for bdeu, the weight of its prior")
     option("--am", type=float, metavar="ROWS", help="for bge, the weight of its prior mean")
     option("--aw", type=float, metavar="DF", help="for bge, its prior's degrees of freedom")
@@ -104,6 +109,7 @@ def _learn(args: argparse.Namespace) -> Posterior:
     table = read_table(args.table, **lists, **reading, missing=args.missing or "impute")
     posterior.check_names(args.output, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}
+    options["missing"] = "impute" if args.missing == "impute" else None
     return learn(table, score=score, knowledge=knowledge, max_seconds=args.max_seconds, **options)
 
 

@@ -20,7 +20,7 @@ def averager(draws: Draws, evidence: _core.Evidence) -> Averager:
     names, found = draws.data.names, draws.findings
     return Averager(
         Columns(names, draws.data.levels),
-        draws.settings._score._is_linear,
+        draws.settings._score._for_effects(len(draws.data.levels), len(names))._is_linear,
         evidence,
         draws.sample,
         found.draw_sizes.shape,

@@ -13,6 +13,8 @@ from .draws import Draws
 
 # The bound on parents matters if it is reached in this share of the draws.
 _MUCH = 0.5
+# A family is sparse if it has more cells than this for each row.
+_CELLS_A_ROW = 2
 
 
 def convergence_doubt(draws: Draws) -> str | None:
@@ -25,12 +27,16 @@ def convergence_doubt(draws: Draws) -> str | None:
         return (
             "The probabilities are less precise than was asked: with "
             + argument("prior_on", "classes")
-            + f" the exact method estimates them from draws, and their standard errors reach {error:.2g}. "
-            "Learn again with more " + argument("draws") + _or_accept(error) + "."
+            + " the exact method estimates them from draws, and their standard errors reach "
+            + f"{error:.2g}. Learn again with more "
+            + argument("draws")
+            + _or_accept(error, _core.COARSEST_PRECISION)
+            + "."
         )
     reasons = [_reason(kind, [names[at] for at in where], error) for kind, where in found.doubts]
     kinds = {kind for kind, _ in found.doubts}
-    way_out = _or_accept(error) if kinds == {"imprecise"} else ""
+    coarsest = 1 if draws.settings.method == "subsample" else _core.COARSEST_PRECISION
+    way_out = _or_accept(error, coarsest) if kinds == {"imprecise"} else ""
     if not way_out and kinds != {"short"}:
         way_out = ", or narrow the search with fewer " + argument("columns") + ", a lower "
         way_out += argument("max_parents") + " or " + argument("knowledge")
@@ -43,10 +49,10 @@ def convergence_doubt(draws: Draws) -> str | None:
     )
 
 
-def _or_accept(error: float) -> str:
+def _or_accept(error: float, coarsest: float) -> str:
     """A precision that these errors meet, unless they are too large to vouch for any run."""
     enough = math.ceil(1000 * error + 1e-9) / 1000
-    if enough > _core.COARSEST_PRECISION:
+    if enough > coarsest:
         return ""
     return ", or accept these errors with " + argument("precision", enough)
 
@@ -66,6 +72,24 @@ def bound_doubt(draws: Draws) -> str | None:
         f"{anywhere / draws.count:.0%} of the graphs reach it, most often at the "
         f"{columns_named(columns)}. Raise it, and see whether the edges there change."
         + draws.settings._score._crowding
+    )
+
+
+def sparse_doubt(draws: Draws) -> str | None:
+    """A message if a score by counts gives a column more cells than there are rows to fill them."""
+    data, (tails, heads) = draws.data, draws.findings.best_edges.T
+    if not draws.settings._score._fills_cells:
+        return None
+    levels = np.log([len(data.levels[name]) for name in data.names])
+    cells = levels + np.bincount(heads, levels[tails], len(levels))
+    has_several = np.bincount(heads, minlength=len(levels)) > 1
+    crowded = np.flatnonzero(has_several & (cells > math.log(_CELLS_A_ROW * max(data.n_rows, 1))))
+    if not crowded.size:
+        return None
+    return (
+        f"The parents of the {columns_named([data.names[at] for at in crowded])} have far more "
+        "combinations of levels than the rows can fill. BDeu rewards that even in pure noise, so "
+        "these links may be false. The default, " + argument("score", "flexible") + ", does not."
     )
 
 

@@ -109,6 +109,8 @@ class Draws:
     def _trials(self) -> float:
         """How many independent draws these are worth, for an event that none of them shows."""
         scores = self.findings.log_posterior
+        if self.settings.method == "subsample":
+            return min(self.count, self.findings.degrees_of_freedom + 1)
         if self.independent or scores.shape[1] < MIN_DRAWS:
             return self.count
         return min(self.count, effective_size(scores - scores.max()))
@@ -124,7 +126,9 @@ class Draws:
             # These rest on every step of the chains, and not only on the draws that were kept.
             precision = self.settings.precision
             trials = max(self.count, 1 / precision if precision and not found.doubts else 0)
-            if worst := float(errors.max()):
+            if self.settings.method == "subsample":
+                trials = freedom + 1
+            elif worst := float(errors.max()):
                 trials = min(trials, max(0.25 / worst / worst, 1))
         else:
             require_memory(

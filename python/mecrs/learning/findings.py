@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,14 +18,23 @@ from ..tables.columns import Level
 
 @dataclass(frozen=True)
 class Data:
-    """What a run keeps of its table. `experiments` has the sets of targets, by column number."""
+    """What a run keeps of its table. Columns go by number.
+
+    `experiments` has the sets of targets. Where the model heeds them, `orders` tells each column's
+    order (0 for none, 1 if guessed, 2 if declared), and `worth` how many independent rows the rows
+    count for. `cautions` are the table's warnings, and `alike` the sets of columns that say the same.
+    """
 
     names: tuple[Label, ...]
     levels: Mapping[Label, tuple[Level, ...]]
     n_rows: int
     experiments: tuple[tuple[int, ...], ...]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = field(compare=False)
     checksum: int
+    orders: tuple[int, ...] = ()
+    worth: float | None = field(default=None, compare=False)
+    cautions: tuple[str, ...] = field(default=(), compare=False)
+    alike: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, table: Table) -> Data:
@@ -53,9 +62,10 @@ class Findings:
     degrees_of_freedom: float
     doubts: Sequence[tuple[str, Sequence[int]]]
     rounds: int
+    subsample_rows: int = 0
 
     @classmethod
-    def of(cls, outcome: Outcome) -> Findings:
+    def of(cls, outcome: Outcome, subsample_rows: int = 0) -> Findings:
         return cls(
             *outcome.arcs,
             *outcome.adjacent,
@@ -67,4 +77,5 @@ class Findings:
             outcome.degrees_of_freedom,
             outcome.doubts,
             outcome.rounds,
+            subsample_rows,
         )

@@ -6,10 +6,11 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..advice import argument
+from .._core import SUBSAMPLE_PRECISION
+from ..advice import argument, joined
 from ..base.atomic import PathLike
 from ..base.checks import Seed, one_of, resolve_seed
-from ..errors import InvalidFileError
+from ..errors import DataWarning, InvalidArgumentError, InvalidFileError
 from ..formats.knowledge import as_knowledge
 from ..graphs.knowledge import Knowledge
 from ..runs.checkpoint import Checkpoint
@@ -17,13 +18,15 @@ from ..runs.runner import checked_options
 from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
+from ..tables.hazards import row_inflation
 from ..tables.notes import warn_caller
 from ..tables.targets import Targets
+from .cautions import cautions, imputation_note
 from .findings import Data
 from .memory import require_room
 from .posterior import Posterior, PosteriorSampler, finish
-from .run import Run, StoredEngine
-from .scores import BDeu, BGe, as_setting, scored_table
+from .run import Engine, Run, StoredEngine
+from .scores import BDeu, BGe, as_setting, orders_of, scored_table
 from .settings import (
     DEFAULT_DRAWS,
     DEFAULT_MAX_PARENTS,
@@ -49,10 +52,11 @@ def learn(
     targets: Targets | None = None,
     columns: Names | None = None,
     discrete: Names | None = None,
+    ordinal: Names | None = None,
     continuous: Names | None = None,
     missing: str | None = None,
     method: str = "auto",
-    precision: float = DEFAULT_PRECISION,
+    precision: float | None = None,
     max_seconds: float | None = None,
     draws: int = DEFAULT_DRAWS,
     chains: int = DEFAULT_CHAINS,
@@ -66,22 +70,28 @@ def learn(
 
     Args:
         table: A `Table`, a path, a DataFrame, a two-dimensional array or a mapping of columns.
-        score: "bge" or a `BGe` for continuous columns, "bdeu" or a `BDeu` for discrete ones, or
-            "mixed", an approximation for both. "auto" chooses by the table.
+        score: "flexible", for skewed, curved, mixed and incomplete tables. Or a Bayesian score:
+            "bge" or a `BGe` for continuous columns, "bdeu" or a `BDeu` for discrete ones, and
+            "mixed" for both. "auto" is "flexible", unless `method` is "exact" or "mcmc" or
+            `prior_on` is "classes". It is then the Bayesian score that fits the table.
         prior: "fair" (each number of parents is as likely), "uniform" (each graph is), or the
             chance of an edge.
         prior_on: "dags", or "classes" to count each equivalence class once, whatever its size.
         max_parents: The most parents of a variable.
         knowledge: A `Knowledge`, or the path of a Tetrad file: forbidden and required edges.
         targets: Which variables an experiment set in each row, as for `Table`.
-        columns, discrete, continuous, missing: As for `Table`. `read_table` has more, for files.
-        method: "exact" (up to 20 columns), "mcmc", or "auto" for the one that should be quicker.
-        precision: The chains stop once no arc's standard error is above it and their checks pass,
-            or else after a fixed amount of work. With 0 they do all that work.
+        columns, discrete, ordinal, continuous, missing: As for `Table`, but by default gaps are
+            imputed under the flexible score or subsamples. `read_table` has more, for files.
+        method: "subsample" pools the graphs of many subsamples of the rows. "exact" (up to 20
+            columns) and "mcmc" give the posterior of all the rows. "auto" is "subsample" for the
+            flexible score, and otherwise the quicker of the other two.
+        precision: The run stops once no arc's standard error is above it and its checks pass, or
+            else after a fixed amount of work. With 0 it does all that work. The default is 0.03
+            for subsamples, and otherwise 0.01.
         max_seconds: A time, from the start of the call, in place of that amount of work. It is the
             only thing that a seed does not fix. The exact method cannot stop early.
         draws: The number of graphs to keep from each chain.
-        chains: The number of chains.
+        chains: The number of chains, or of streams of subsamples.
         seed: An integer or a NumPy generator. With none, the checkpoint's or a fresh one is used.
         cores: The most chains that run at once. The default is one for each core or worker.
         executor: A `concurrent.futures.Executor` to run the chains on, in place of threads.
@@ -90,7 +100,7 @@ def learn(
 
     Warns:
         ConvergenceWarning: If the chains stop before they have converged.
-        DataWarning: If rows or columns were left out.
+        DataWarning: If rows or columns were left out, or the table may mislead.
         UserWarning: If much of the posterior sits at `max_parents`.
 
     Raises:
@@ -103,37 +113,95 @@ def learn(
     file = Checkpoint(checkpoint)
     stored = file.earlier(PosteriorSampler)
     earlier = None if stored is None else stored.snapshot()
-    how = {"columns": columns, "discrete": discrete, "continuous": continuous, "missing": missing}
-    reading: dict[str, Any] = {name: value for name, value in how.items() if value is not None}
-    if reading:
-        table, targets = Table(table, targets=targets, **reading), None
-    table, chosen = scored_table(table, score, targets)
+    may_choose, is_auto = method == "auto", isinstance(score, str) and score == "auto"
+    if may_choose and earlier:
+        method = earlier.settings.method
+    if is_auto and earlier:
+        score = "flexible" if earlier.settings.score == "flexible" else score
+    elif is_auto and (method == "subsample" or (may_choose and prior_on != "classes")):
+        score = "flexible"
+    is_flexible = isinstance(score, str) and score.lower() == "flexible"
+    if method == "auto":
+        method = "subsample" if is_flexible else "mcmc"
+    how = {"columns": columns, "discrete": discrete, "ordinal": ordinal, "continuous": continuous}
+    impute = is_flexible or method == "subsample"
+    table, targets = _read(table, targets, how | {"missing": missing}, impute=impute)
+    table, chosen = scored_table(table, score, targets, impute=impute)
+    usual = SUBSAMPLE_PRECISION if method == "subsample" else DEFAULT_PRECISION
     settings = LearningSettings(
         score=as_setting(chosen),
         prior=prior,
         prior_on=prior_on,
         max_parents=max_parents,
         knowledge=None if knowledge is None else as_knowledge(knowledge, table.names),
-        method=method if method != "auto" else earlier.settings.method if earlier else "mcmc",
-        precision=precision,
+        method=method,
+        precision=usual if precision is None else precision,
         max_seconds=max_seconds,
         draws=draws,
         chains=chains,
         seed=earlier.settings.seed if earlier and seed is None else resolve_seed(seed),
     )
     if file.path is None or earlier is None:
-        run = _start(table, settings, may_choose=method == "auto")
+        run = _start(table, settings, may_choose=may_choose)
     else:
         run = _continued(file.path, earlier, table, settings)
     return finish(run, began, file, cores=cores, executor=executor, progress=progress)
 
 
+def _read(
+    table: Any, targets: Targets | None, how: dict[str, Any], *, impute: bool
+) -> tuple[Any, Targets | None]:
+    """The table with the arguments for reading it, if there are any, and the targets that are left."""
+    reading = {name: value for name, value in how.items() if value is not None}
+    if not impute and isinstance(how["missing"], str) and how["missing"] == "impute":
+        raise InvalidArgumentError(
+            argument("missing", "impute")
+            + " needs "
+            + argument("score", "flexible")
+            + " or "
+            + argument("method", "subsample")
+        )
+    if not reading:
+        return table, targets
+    if impute and not isinstance(table, Table):
+        reading.setdefault("missing", "impute")
+    elif impute and "missing" not in reading:
+        table = table._with_gaps()
+    return Table(table, targets=targets, **reading), None
+
+
+def _data(table: Table, settings: LearningSettings) -> Data:
+    data = Data.of(table)
+    return replace(data, orders=orders_of(table)) if settings._is_robust else data
+
+
 def _start(table: Table, settings: LearningSettings, *, may_choose: bool) -> Run:
-    p, limit = len(table.names), settings.max_seconds
-    require_room(p, settings)
-    evidence = settings._score._evidence(table)
-    run = Run(Data.of(table), replace(settings, method="exact"), table, evidence, StoredEngine())
-    model = (engine := run.opened()).model
+    run = Run(_data(table, settings), settings, table, None, StoredEngine())
+    require_room(run)
+    told, alike = cautions(table, settings._score)
+    data = replace(run.data, cautions=tuple(told), alike=tuple(alike))
+    if settings._is_robust:
+        notes = (
+            *data.notes,
+            *[imputation_note(settings.method == "subsample")] * bool(table._gaps),
+        )
+        data = replace(data, notes=notes, worth=table.n_rows / row_inflation(table))
+    run = replace(run, data=data)
+    if settings.method != "subsample":
+        run = _on_all_rows(run, table, may_choose=may_choose)
+    if told:
+        warn_caller(joined(" ", told), DataWarning)
+    return run
+
+
+def _on_all_rows(run: Run, table: Table, *, may_choose: bool) -> Run:
+    """The run with its statistics, by the exact method if that is asked for or quicker."""
+    settings, p, limit = run.settings, len(table.names), run.settings.max_seconds
+    if not settings._score._is_robust:
+        run = replace(run, statistics=settings._score._evidence(table))
+    if settings.method == "mcmc" and not may_choose:
+        return run
+    model = run.model()
     has_time = limit is None or limit >= _EXACT_SECONDS or p <= _FEW_COLUMNS
     if settings.method == "exact" and limit is not None and model.exact_seconds > 2 * limit:
         warn_caller(
@@ -142,15 +210,14 @@ def _start(table: Table, settings: LearningSettings, *, may_choose: bool) -> Run
             UserWarning,
         )
     if settings.method == "exact" or (may_choose and has_time and model.prefers_exact):
-        return replace(run, engine=engine)
-    return replace(run, settings=settings)
+        return replace(run, settings=replace(settings, method="exact"), engine=Engine(model))
+    return run
 
 
 def _continued(path: Path, earlier: Run, table: Table, asked: LearningSettings) -> Run:
     """The run in a checkpoint, unless it is of another posterior or would lose draws."""
-    data = Data.of(table)
     saved = earlier.settings
-    differences = [] if replace(data, notes=earlier.data.notes) == earlier.data else ["other data"]
+    differences = [] if _data(table, saved) == earlier.data else ["other data"]
     for name in (field.name for field in fields(asked) if field.name != "version"):
         old, new = getattr(saved, name), getattr(asked, name)
         if old > new if name == "draws" else name not in GOALS and old != new:
@@ -160,8 +227,7 @@ def _continued(path: Path, earlier: Run, table: Table, asked: LearningSettings) 
             f"the checkpoint {path} is from a run with {'; '.join(differences)}. "
             "Repeat that call, resume the file as it is, or name another file"
         )
-    if earlier.table is None:
-        earlier = replace(earlier, table=table, statistics=asked._score._evidence(table))
+    earlier = replace(earlier, table=table)
     goals = {name: getattr(asked, name) for name in GOALS}
     if all(getattr(saved, name) == goal for name, goal in goals.items()):
         return earlier

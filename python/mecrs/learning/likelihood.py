@@ -3,13 +3,13 @@
 from typing import Any
 
 from ..base.checks import require_type
-from ..errors import InvalidGraphError
+from ..errors import InvalidGraphError, UnknownColumnError
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import shown, unknown_labels
 from ..tables import Table
 from ..tables.notes import columns_named
 from ..tables.targets import Targets
-from .scores import BDeu, BGe, scored_table
+from .scores import BDeu, BGe, orders_of, scored_table
 
 
 def log_marginal_likelihood(
@@ -22,7 +22,8 @@ def log_marginal_likelihood(
     """The natural logarithm of the probability of a table, given a DAG or a class of DAGs.
 
     The graph's vertices are the table's columns, in any order. No prior on graphs is included.
-    `table`, `score` and `targets` are as for `learn`.
+    `table`, `score` and `targets` are as for `learn`, but "auto" is the Bayesian score that fits the
+    table. "flexible" gives no probability, only a score to compare with other graphs'.
     """
     require_type("graph", graph, DAG, CPDAG, PDAG)
     table, chosen = scored_table(table, score, targets)
@@ -30,13 +31,15 @@ def log_marginal_likelihood(
     if not isinstance(graph, DAG):
         _require_one_score(graph, table)
         graph = graph.to_dag()
-    return chosen._evidence(table).log_likelihood(graph._in_order(table.names)._core)
+    return chosen._evidence(table, orders_of(table)).log_likelihood(
+        graph._in_order(table.names)._core
+    )
 
 
 def _require_same_variables(graph: DAG | CPDAG | PDAG, table: Table) -> None:
     columns, vertices = set(table.names), set(graph.vertices)
     if unknown := [vertex for vertex in graph.vertices if vertex not in columns]:
-        raise InvalidGraphError(
+        raise UnknownColumnError(
             f"the graph's vertices must be the table's columns, but it has "
             f"{unknown_labels(unknown, table.names)}"
         )

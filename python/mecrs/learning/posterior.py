@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core import Model
 from ..base.archive import HeldArrays
 from ..base.atomic import PathLike, as_path
 from ..base.checks import Seed, flag, one_of, resolve_seed, share, whole_number
 from ..causal.averaging import Averager
 from ..causal.effect import Effect, Effects
 from ..causal.targets import FULL_BUDGET, PosteriorRanking
-from ..errors import ConvergenceWarning, InvalidArgumentError, InvalidFileError
+from ..errors import ConvergenceWarning, DataWarning, InvalidArgumentError, InvalidFileError
 from ..estimates.results import Probability
 from ..estimates.trace import Trace
 from ..graphs.kinds import CPDAG, DAG, PDAG
@@ -26,9 +27,9 @@ from ..graphs.labels import Label
 from ..runs.checkpoint import Checkpoint
 from ..runs.files import write_file
 from ..runs.runner import complete
-from ..tables.notes import counted, warn_caller
+from ..tables.notes import counted, listed, warn_caller
 from . import actions, links, storage
-from .doubts import bound_doubt, convergence_doubt
+from .doubts import bound_doubt, convergence_doubt, sparse_doubt
 from .draws import Draws
 from .edges import KINDS, EdgeProbabilities
 from .run import Run
@@ -70,7 +71,7 @@ class Posterior:
 
     def summary(self) -> PosteriorSummary:
         """What was read, the likely edges and their directions, and whether to trust the run."""
-        return PosteriorSummary(self._draws, self.summary)
+        return PosteriorSummary(self._draws, self._run.table, self.summary)
 
     def edges(self, kind: str = "arc") -> EdgeProbabilities:
         """The probability of an edge, for every pair x, y.
@@ -163,13 +164,15 @@ class Posterior:
 
         Args:
             rows: Whether the file holds the table's rows. Without them it has the names and levels
-                of the columns, and the covariances where the score needs no more. Otherwise it
-                gives no effects and cannot be extended, of which a `UserWarning` tells.
+                of the columns, and their covariances unless all are discrete. A `UserWarning` tells
+                what it then cannot give.
         """
         run = self._run if flag("rows", rows) else self._run.without_rows()
         write_file(PosteriorSampler(run), as_path("path", path))
-        if not rows and run.statistics is None:
-            told = "Without the rows, the file gives no effects and its run cannot be extended."
+        lost = ["no effects"] * (run.statistics is None)
+        lost += ["no longer run"] * (run.statistics is None or run.settings._is_robust)
+        if not rows and lost:
+            told = f"Without the rows, the file gives {listed([*lost, 'no signs of links'])}."
             warn_caller(told, UserWarning)
 
     def extend(
@@ -258,8 +261,8 @@ class PosteriorSampler(Learner[Posterior]):
 
     def result(self) -> Posterior:
         posterior = Posterior(self.snapshot())
-        if self.shared is not None:
-            self._model.rest()
+        if self.shared is not None and isinstance(model := self._model, Model):
+            model.rest()
         if self._was_asked_to_run and self.finished:
             _warn(posterior)
         return posterior
@@ -279,3 +282,5 @@ def _warn(posterior: Posterior) -> None:
         warn_caller(doubt, ConvergenceWarning)
     if doubt := bound_doubt(posterior._draws):
         warn_caller(doubt, UserWarning)
+    if doubt := sparse_doubt(posterior._draws):
+        warn_caller(doubt, DataWarning)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .. import _core
 from ..advice import argument, either
@@ -14,6 +15,7 @@ from ..graphs.labels import Edges
 from ..tables import Table
 from ..tables.notes import columns_named, warn_caller
 from .findings import Data, Findings
+from .scores import Score, core_rows
 from .settings import LearningSettings
 
 
@@ -24,13 +26,31 @@ class Start(NamedTuple):
     edges: Edges | None = None
 
 
+class Method(Protocol):
+    """What the core's `Model` and `Subsampler` share. Each has its own types of round and chain."""
+
+    def restore(self, round: bytes, chains: Sequence[bytes]) -> tuple[Any, list[Any]]: ...
+
+    def advance(
+        self, round: Any, chain: Any, seconds: float, patience: float, stop: _core.Stop
+    ) -> Any: ...
+
+    def end_round(
+        self, round: Any, chains: Sequence[Any], threads: int
+    ) -> tuple[Any, list[Any]]: ...
+
+    def outcome(self, round: Any, chains: Sequence[Any]) -> _core.Outcome | None: ...
+
+    def limit_caches(self, bytes: int) -> None: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Engine:
     """The core's model. Unless the method is exact, also a round and the chains in it."""
 
-    model: _core.Model
-    round: _core.Round | None = None
-    chains: Sequence[_core.PosteriorChain] = ()
+    model: Method
+    round: _core.Round | _core.SubsampleRound | None = None
+    chains: Sequence[_core.PosteriorChain | _core.Stream] = ()
 
     def stored(self) -> StoredEngine:
         if self.round is None:
@@ -59,7 +79,8 @@ class StoredEngine:
 class Run:
     """`findings` is None until there are draws. `seconds` counts towards `max_seconds`.
 
-    A file may lack the `table`, and with it the `statistics` if they would give the rows away.
+    `statistics` are those that effects need. With the table at hand they may not have been made yet.
+    A file may lack the `table`, and with it the statistics if they would give the rows away.
     """
 
     data: Data
@@ -73,30 +94,45 @@ class Run:
 
     def evidence(self, purpose: str) -> _core.Evidence:
         """The statistics, which are needed for this purpose."""
-        if self.statistics is None:
-            raise InvalidFileError(
-                f"{purpose} needs the table's rows, which this file was saved without or has lost; "
-                + either("call learn again", "run mecrs learn again")
-            )
-        return self.statistics
+        return self.statistics or self.effects_score._evidence(self._rows(purpose))
 
-    def opened(self) -> Engine:
-        """The engine, ready to go on: bit for bit if it can, and else from each chain's start."""
+    @property
+    def effects_score(self) -> Score:
+        return self.settings._score._for_effects(len(self.data.levels), len(self.data.names))
+
+    def model(self) -> _core.Model:
+        """The posterior of all the rows."""
+        score, data, purpose = self.settings._score, self.data, "going on with the run"
+        if score is self.effects_score:
+            evidence = self.evidence(purpose)
+        else:
+            evidence = score._evidence(self._rows(purpose), data.orders, data.worth)
+        return _core.Model(evidence, assumptions_of(data, self.settings))
+
+    def opened(self, patience: float = math.inf) -> Engine:
+        """The engine, ready to go on: bit for bit if it can, and else from each chain's start.
+
+        A first search is cut short after `patience` seconds.
+        """
         stored, asked = self.engine, self.settings
         if isinstance(stored, Engine):
             return stored
-        model = model_of(self.evidence("going on with the run"), self.data, asked)
+        model = self._subsampler() if asked.method == "subsample" else self.model()
         if asked.method == "exact":
             return Engine(model)
         if stored.version == _core.SAMPLER_VERSION:
             try:
                 return Engine(model, *model.restore(b"".join(stored.tuned[:1]), stored.tuned[1:]))
             except InvalidFileError as error:
-                told = f"the saved chains are damaged ({error}), so they restart from their graphs"
-                warn_caller(told, RuntimeWarning)
+                warn_caller(
+                    f"the saved chains are damaged ({error}), so they restart", RuntimeWarning
+                )
         starts = stored.starts or [Start(stream(asked.seed, at)) for at in range(asked.chains)]
+        if isinstance(model, _core.Subsampler):
+            seeds = [start.generator for start in starts]
+            return Engine(model, *model.start(seeds, goals_of(asked), patience))
         best = None if self.findings is None else self.findings.best_edges
-        return Engine(model, *model.start(list(starts), best, goals_of(asked)))
+        return Engine(model, *model.start(starts, best, goals_of(asked)))
 
     def with_goals(self, **goals: Any) -> Run:
         """The run unfinished again, with a new budget and these settings."""
@@ -106,17 +142,27 @@ class Run:
         return replace(self, settings=settings, engine=engine, finished=False, seconds=0.0)
 
     def without_rows(self) -> Run:
-        is_private = self.settings._score._holds_rows
-        return replace(self, table=None, statistics=None if is_private else self.statistics)
+        is_kept = not self.effects_score._holds_rows and (self.table or self.statistics)
+        return replace(self, table=None, statistics=self.evidence("") if is_kept else None)
+
+    def _rows(self, purpose: str) -> Table:
+        if self.table is None:
+            raise InvalidFileError(
+                f"{purpose} needs the table's rows, which this file was saved without or has lost; "
+                + either("call learn again", "run mecrs learn again")
+            )
+        return self.table
+
+    def _subsampler(self) -> _core.Subsampler:
+        score, data = self.settings._score, self.data
+        rows = core_rows(self._rows("going on with the run"), data.orders)
+        assumptions, worth = assumptions_of(data, self.settings), data.worth or data.n_rows
+        return _core.Subsampler(score._kind, rows, score._options(), assumptions, worth)
 
 
 def goals_of(settings: LearningSettings) -> tuple[int, float, bool]:
     """The draws, the precision, and whether the work is limited."""
     return settings.draws, settings.precision, settings.max_seconds is None
-
-
-def model_of(evidence: _core.Evidence, data: Data, settings: LearningSettings) -> _core.Model:
-    return _core.Model(evidence, assumptions_of(data, settings))
 
 
 def assumptions_of(data: Data, settings: LearningSettings) -> _core.Assumptions:

@@ -1,4 +1,4 @@
-"""Both methods of learning, as the runner sees them."""
+"""The methods of learning, as the runner sees them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .._core import Model, PosteriorChain, Round, Stop
+from .._core import Model, Stop, Subsampler
 from ..advice import argument
 from ..base.archive import Archive
 from ..base.checks import stream
@@ -19,16 +19,16 @@ from ..runs.sampler import Arrays, Result, Status, Task
 from . import storage
 from .findings import Findings
 from .memory import cache_bytes, require_room
-from .run import Engine, Run, goals_of
+from .run import Engine, Method, Run, goals_of
 
 # Under a time limit, the searches for the chains' starts may take this share of what is left.
 _SEARCHING = 0.5
 
 
-class Learner(RoundSampler[Any, PosteriorChain, Result]):
+class Learner(RoundSampler[Any, Any, Result]):
     """Takes a run on from where it stands.
 
-    The chains share a `Round` from `prepare` on. The exact method has none, and is all the caller's
+    The chains share a round from `prepare` on. The exact method has none, and is all the caller's
     work. `began` is when the user's call began, by `time.monotonic`.
     """
 
@@ -64,46 +64,40 @@ class Learner(RoundSampler[Any, PosteriorChain, Result]):
         return None if limit is None else limit - (time.monotonic() - self._origin)
 
     def prepare(self, cores: int | None, *, local: bool) -> int:
-        p, settings = len(self._run.data.names), self._run.settings
-        threads = 1 if settings.method == "exact" else super().prepare(cores, local=local)
+        run = self._run
+        threads = 1 if run.settings.method == "exact" else super().prepare(cores, local=local)
         # With an executor, this machine's other cores are not ours to take.
         self._meeting_threads = threads if local else 1
         self._turns = math.ceil(self.chains / threads)
-        require_room(p, settings, self._meeting_threads)
-        engine = self._run.opened()
-        self._run = replace(self._run, engine=engine)
+        require_room(run, self._meeting_threads)
+        engine = run.opened(self._patience / 2)
+        self._run = replace(run, engine=engine)
         if engine.round is not None:
-            engine.model.limit_caches(cache_bytes(p, settings, self._meeting_threads))
+            engine.model.limit_caches(cache_bytes(run, self._meeting_threads))
             self.move_to(engine.round, engine.chains)
         return threads
 
-    def task(self, chain: int) -> Task[PosteriorChain] | None:
+    def task(self, chain: int) -> Task[Any] | None:
         return None if self.shared is None else super().task(chain)
 
-    def advance(self, shared: Round, state: PosteriorChain) -> Task[PosteriorChain]:
-        left = self.seconds_left
-        patience = math.inf if left is None else _SEARCHING * max(left, 0) / self._turns
-        return partial(_advance, self._model, shared, state, patience)
+    def advance(self, shared: Any, state: Any) -> Task[Any]:
+        return partial(_advance, self._model, shared, state, self._patience)
 
-    def has_arrived(self, shared: Round, state: PosteriorChain) -> bool:
-        return shared.is_over_for(state)
+    def has_arrived(self, shared: Any, state: Any) -> bool:
+        return bool(shared.is_over_for(state))
 
-    def meet(
-        self, shared: Round, states: Sequence[PosteriorChain]
-    ) -> tuple[Round, Sequence[PosteriorChain]]:
-        if shared.number == 0:
-            edges = max(len(found) for state in states if (found := state.start()[1]) is not None)
-            require_room(
-                len(self._run.data.names), self._run.settings, self._meeting_threads, edges
-            )
+    def meet(self, shared: Any, states: Sequence[Any]) -> tuple[Any, Sequence[Any]]:
+        if shared.number == 0 and (graph := states[0].start()[1]) is not None:
+            require_room(self._run, self._meeting_threads, len(graph))
         return self._model.end_round(shared, states, self._meeting_threads)
 
     def work(self, seconds: float) -> bool:
         if self.shared is not None:
             return super().work(seconds)
-        asked = self._run.settings
+        asked, model = self._run.settings, self._model
+        assert isinstance(model, Model)
         try:
-            outcome = self._model.exact(asked.chains, goals_of(asked), stream(asked.seed, 0))
+            outcome = model.exact(asked.chains, goals_of(asked), stream(asked.seed, 0))
         except TooLargeError as error:
             raise TooLargeError(f"{error}; use " + argument("method", "mcmc")) from None
         self._run = replace(self._run, findings=Findings.of(outcome), finished=True)
@@ -120,7 +114,8 @@ class Learner(RoundSampler[Any, PosteriorChain, Result]):
         if limit is not None:
             done = max(done, min((time.monotonic() - self._origin) / limit, 1.0))
         error = shared.largest_error
-        return Status(f"sampling, error {error:.3f}" if error < 1 else "searching", done)
+        first = "subsampling" if isinstance(self._model, Subsampler) else "searching"
+        return Status(f"sampling, error {error:.3f}" if error < 1 else first, done)
 
     def contents(self) -> tuple[Mapping[str, Any], Arrays]:
         return storage.contents(self.snapshot())
@@ -137,12 +132,13 @@ class Learner(RoundSampler[Any, PosteriorChain, Result]):
         if any(old is not new for old, new in zip(standing, self.standing, strict=True)):
             model = self._model
             outcome = model.outcome(self.shared, self.states)
+            size = model.size if isinstance(model, Subsampler) else 0
             timed = self._run.settings.max_seconds is not None
             run = replace(
                 self._run,
                 engine=Engine(model, self.shared, self.states),
                 # Chains that have restarted keep the old results until they have new ones.
-                findings=self._run.findings if outcome is None else Findings.of(outcome),
+                findings=self._run.findings if outcome is None else Findings.of(outcome, size),
                 finished=self.finished,
                 seconds=time.monotonic() - self._origin if timed else 0.0,
             )
@@ -150,11 +146,17 @@ class Learner(RoundSampler[Any, PosteriorChain, Result]):
         return run
 
     @property
-    def _model(self) -> Model:
+    def _patience(self) -> float:
+        """The seconds that the first search of each chain may take."""
+        left = self.seconds_left
+        return math.inf if left is None else _SEARCHING * max(left, 0) / self._turns
+
+    @property
+    def _model(self) -> Method:
         return self._run.opened().model
 
 
 def _advance(
-    model: Model, shared: Round, chain: PosteriorChain, patience: float, seconds: float, stop: Stop
-) -> PosteriorChain:
+    model: Method, shared: Any, chain: Any, patience: float, seconds: float, stop: Stop
+) -> Any:
     return model.advance(shared, chain, seconds, patience, stop)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -25,30 +26,38 @@ class Score(ABC):
     # The core's name for it.
     _kind: ClassVar[str]
     # Whether its effects are slopes, and not changes in the chance of a level.
-    _is_linear: ClassVar[bool]
+    _is_linear: ClassVar[bool] = True
     # Whether its statistics give away the rows.
     _holds_rows: ClassVar[bool] = False
+    # Whether it takes gaps, wild cells and series as they are. If not, the hazards that it adds to
+    # those, and whether it favours families with more cells than rows.
+    _is_robust: ClassVar[bool] = False
+    _hazards: ClassVar[tuple[str, ...]] = ()
+    _fills_cells: ClassVar[bool] = False
     # For the summary: what it assumes, and what else to know of it.
-    _assumptions: ClassVar[tuple[str, ...]] = ()
+    _assumptions: ClassVar[tuple[str, ...]] = ("the rows are independent",)
     _remarks: ClassVar[tuple[str, ...]] = ()
     # Why it may reach `max_parents` whatever that is.
     _crowding: ClassVar[str] = ""
 
-    def _table(self, data: Any, targets: Targets | None) -> Table:
-        """The data, with the kinds of column that the score needs."""
-        return as_table(data, score=self._name, targets=targets)
+    def _for_effects(self, n_discrete: int, n_columns: int) -> Score:
+        """The score whose parameters give the effects."""
+        return self
 
     @abstractmethod
     def _require_room(self, table: Table) -> None:
         """Refuses a table whose statistics would not fit."""
 
-    def _evidence(self, table: Table) -> _core.Evidence:
-        """All that the score needs of the table."""
+    def _evidence(
+        self, table: Table, orders: Sequence[int] = (), worth: float | None = None
+    ) -> _core.Evidence:
+        """All that the score needs of the table. `orders` and `worth` are as in `Data`."""
         self._require_room(table)
-        experiments, rows = table._experiments or ([], None)
-        options = {key: float(value) for key, value in asdict(self).items() if value is not None}
-        columns = table._columns, level_counts(table)
-        return _core.Evidence(self._kind, *columns, experiments, rows, options)
+        options = self._options() | ({} if worth is None else {"rows": worth})
+        return _core.Evidence(self._kind, core_rows(table, orders), options)
+
+    def _options(self) -> dict[str, float]:
+        return {key: float(value) for key, value in asdict(self).items() if value is not None}
 
     def _to_json(self) -> dict[str, Any]:
         return {"name": self._name, **asdict(self)}
@@ -56,8 +65,11 @@ class Score(ABC):
 
 class _Gaussian(Score):
     _kind = "gaussian"
-    _is_linear = True
-    _assumptions = ("effects between continuous columns are linear, with normal noise",)
+    _hazards = ("near_copies", "rare", "curved")
+    _assumptions = (
+        *Score._assumptions,
+        "effects between continuous columns are linear, with normal noise",
+    )
 
     def _require_room(self, table: Table) -> None:
         levels = level_counts(table)
@@ -124,7 +136,8 @@ class BDeu(Score):
     _name = "bdeu"
     _kind = "discrete"
     _is_linear = False
-    _holds_rows = True
+    _holds_rows = _fills_cells = True
+    _hazards = ("rare",)
     _crowding = (
         " With few rows, or with columns that fix one another, BDeu favours many parents "
         "whatever the bound."
@@ -140,10 +153,39 @@ class BDeu(Score):
         require_memory(row * table.n_rows, what, "use fewer rows or columns")
 
 
-# A score as settings show it. One with no settings of its own goes by its name.
-ScoreSetting: TypeAlias = BGe | BDeu | Literal["mixed"]
+class _Flexible(Score):
+    """For skewed, curved, mixed and incomplete tables."""
 
-_NAMED: dict[str, Score] = {score._name: score for score in (BGe(), BDeu(), _Mixed())}
+    _name = _kind = "flexible"
+    _is_robust = True
+    _assumptions = ("what acts on a variable adds up, along lines or smooth curves",)
+    _remarks = ("They come from a generalised posterior, whose worth is measured and not derived.",)
+
+    def _for_effects(self, n_discrete: int, n_columns: int) -> Score:
+        return fitting_score(n_discrete, n_columns)
+
+    def _require_room(self, table: Table) -> None:
+        width = flexible_width(table)
+        groups = 1 + len(set().union(*(table._experiments or ([], None))[0]))
+        cells = table.n_rows * (12 * len(table.names) + 8 * width)
+        require_memory(
+            8 * width**2 * groups + cells,
+            f"the covariances of {len(table.names):,} columns",
+            "use fewer rows or columns",
+        )
+
+
+def flexible_width(table: Table) -> int:
+    """The most numbers that the flexible score codes a row as."""
+    ordered = set(table.ordered)
+    counts = zip(table.names, level_counts(table), strict=True)
+    return sum(3 if name in ordered or not n else min(max(n - 1, 1), 64) for name, n in counts)
+
+
+# A score as settings show it. One with no settings of its own goes by its name.
+ScoreSetting: TypeAlias = BGe | BDeu | Literal["mixed", "flexible"]
+
+_NAMED: dict[str, Score] = {score._name: score for score in (_Flexible(), BGe(), BDeu(), _Mixed())}
 SCORES = ("auto", *_NAMED)
 
 
@@ -163,18 +205,22 @@ def as_setting(score: Score) -> Any:
     return score if asdict(score) else score._name
 
 
-def fitting_score(table: Table) -> Score:
-    """The Bayesian score for the table's kinds of column."""
-    return _NAMED[{0: "bge", len(table.names): "bdeu"}.get(len(table.levels), "mixed")]
+def fitting_score(n_discrete: int, n_columns: int) -> Score:
+    """The Bayesian score for these kinds of column."""
+    return _NAMED[{0: "bge", n_columns: "bdeu"}.get(n_discrete, "mixed")]
 
 
-def scored_table(data: Any, given: object, targets: Targets | None) -> tuple[Table, Score]:
-    """The table as the score needs it, and the score that "auto" stands for."""
+def scored_table(
+    data: Any, given: object, targets: Targets | None, *, impute: bool = False
+) -> tuple[Table, Score]:
+    """The table as the score needs it, and the score. "auto" is the Bayesian one that fits."""
     if isinstance(given, str) and given == "auto":
-        table = as_table(data, targets=targets)
-        return table, fitting_score(table)
+        table = as_table(data, targets=targets, impute=impute)
+        return table, fitting_score(len(table.levels), len(table.names))
     score = score_of(given)
-    return score._table(data, targets), score
+    return as_table(
+        data, score=score._name, targets=targets, impute=impute or score._is_robust
+    ), score
 
 
 def score_from_json(stored: dict[str, Any]) -> Score:
@@ -183,6 +229,17 @@ def score_from_json(stored: dict[str, Any]) -> Score:
     if usual is None or not stored.keys() <= usual._to_json().keys():
         raise InvalidArgumentError(f"{reprlib.repr(stored)} describes no score")
     return type(usual)(**{key: value for key, value in stored.items() if key != "name"})
+
+
+def orders_of(table: Table) -> tuple[int, ...]:
+    """For each column: 0 if its levels have no order, 1 if one was guessed, 2 if it was declared."""
+    ordered, guessed = set(table.ordered), set(table._parts.guessed)
+    return tuple((name in ordered) * (1 if name in guessed else 2) for name in table.names)
+
+
+def core_rows(table: Table, orders: Sequence[int]) -> _core.Rows:
+    experiments, rows = table._experiments or ([], None)
+    return _core.Rows(table._columns, level_counts(table), orders, experiments, rows)
 
 
 def level_counts(table: Table) -> list[int]:

@@ -21,13 +21,16 @@ class Section(NamedTuple):
     after: Sequence[str] = ()
     items: Sequence[str] = ()
     is_warning: bool = False
+    # A last line, which is never broken.
+    to_paste: str = ""
 
     def as_text(self, worded: Callable[[str], str]) -> str:
         blocks = [_wrapped(worded(text)) for text in self.before]
         blocks += [_wrapped(f"- {worded(text)}", indent="  ") for text in self.items]
         if self.rows:
             blocks.append(f"\n{self._table('simple')}" + "\n" * bool(self.after))
-        body = "\n".join([*blocks, *(_wrapped(worded(text)) for text in self.after)])
+        blocks += [_wrapped(worded(text)) for text in self.after]
+        body = "\n".join(blocks + [f"  {printable(worded(self.to_paste))}"] * bool(self.to_paste))
         return f"{self.title}\n{textwrap.indent(body, '  ')}"
 
     def as_html(self) -> str:
@@ -36,7 +39,8 @@ class Section(NamedTuple):
         style = ' class="warning"' if self.is_warning else ""
         return (
             f"<section{style}><h3>{html.escape(self.title)}</h3>"
-            f"{_tagged('p', self.before)}{middle}{_tagged('p', self.after)}</section>"
+            f"{_tagged('p', self.before)}{middle}{_tagged('p', self.after)}"
+            f"{_tagged('pre', filter(None, [self.to_paste]))}</section>"
         )
 
     def _table(self, style: str) -> str:

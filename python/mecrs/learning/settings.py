@@ -13,7 +13,7 @@ from ..estimates.provenance import Description
 from ..graphs.knowledge import Knowledge
 from .scores import Score, ScoreSetting, score_of
 
-METHODS = ("auto", "exact", "mcmc")
+METHODS = ("auto", "subsample", "exact", "mcmc")
 PRIORS_ON = ("dags", "classes")
 DEFAULT_MAX_PARENTS = 12
 DEFAULT_PRECISION = 0.01
@@ -79,6 +79,11 @@ class LearningSettings:
     def statistics(self) -> Mapping[str, str | None]:
         """The columns of the trace, each with its built-in statistic if it is one."""
         return {"log_posterior": None} | {name: name for name in _core.DEFAULT_STATISTICS}
+
+    @property
+    def _is_robust(self) -> bool:
+        """Whether gaps are imputed, and rows that depend on their neighbours count for less."""
+        return self.method == "subsample" or self._score._is_robust
 
     @property
     def _score(self) -> Score:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "degrees_of_freedom": None if math.isinf(freedom := found.degrees_of_freedom) else freedom,
         "doubts": [{"kind": kind, "columns": list(columns)} for kind, columns in found.doubts],
         "rounds": found.rounds,
+        "subsample_rows": found.subsample_rows,
     }
     metadata = {
         "names": list(data.names),
@@ -53,6 +55,10 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "experiments": list(map(list, data.experiments)),
         "notes": list(map(to_plain, data.notes)),
         "checksum": data.checksum,
+        "orders": list(data.orders),
+        "worth": data.worth,
+        "cautions": list(map(to_plain, data.cautions)),
+        "alike": list(map(list, data.alike)),
         "settings": run.settings._to_json(),
         "finished": run.finished,
         "seconds": run.seconds,
@@ -88,12 +94,13 @@ def read_run(version: int, metadata: dict[str, Any], arrays: Arrays) -> Run:
     else:
         table, statistics = _read_table(metadata, arrays, data), _read_statistics(metadata, arrays)
         engine = _read_engine(metadata, arrays, settings)
+    run = Run(data, settings, table, statistics, engine, findings, finished, seconds)
     if statistics and (statistics.kind, statistics.n_columns) != (
-        settings._score._kind,
+        run.effects_score._kind,
         len(data.names),
     ):
         raise Damage("its statistics are of another table or score")
-    return Run(data, settings, table, statistics, engine, findings, finished, seconds)
+    return run
 
 
 def _described(kind: str, statistics: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
@@ -138,7 +145,8 @@ def _read_table(metadata: dict[str, Any], arrays: Arrays, data: Data) -> Table |
     if (sets := field(described, "targets", list, type(None))) is not None:
         sets = [_columns(one, "targets", p) for one in sets]
         experiments = sets, arrays.read("rows_experiment", "<u4", n)
-    return Table._from_parts(data.names, columns, data.levels, experiments)
+    ordered = compress(data.names, data.orders)
+    return Table._from_parts(data.names, columns, data.levels, experiments, ordered=ordered)
 
 
 def _engine_arrays(engine: StoredEngine) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -186,17 +194,26 @@ def _columns(items: Any, name: str, n_columns: int) -> tuple[int, ...]:
 
 
 def _read_data(metadata: dict[str, Any]) -> Data:
+    metadata = {"orders": [], "worth": None, "cautions": [], "alike": []} | metadata
     names = _list(field(metadata, "names"), "names", str, int)
     whole_number("the number of columns", read_vertices(names)[0], 1, _core.MAX_COLUMNS)
     levels = zip(names, field(metadata, "levels", list), strict=True)
     experiments = field(metadata, "experiments", list)
+    worth, n_rows = field(metadata, "worth", float, type(None)), field(metadata, "n_rows", int)
+    alike = [_columns(one, "alike", len(names)) for one in field(metadata, "alike", list)]
+    if not (worth is None or 0 < worth <= n_rows) or not all(alike):
+        raise Damage("its metadata has no valid worth or alike")
     return Data(
         names,
         {name: _list(its, "levels", str, int, float, bool) for name, its in levels if its},
-        whole_number("n_rows", field(metadata, "n_rows")),
+        whole_number("n_rows", n_rows),
         tuple(_columns(one, "experiments", len(names)) for one in experiments),
         tuple(map(from_plain, field(metadata, "notes", list))),
         field(metadata, "checksum", int),
+        _columns(field(metadata, "orders"), "orders", 3),
+        worth,
+        tuple(map(from_plain, field(metadata, "cautions", list))),
+        tuple(alike),
     )
 
 
@@ -251,4 +268,5 @@ def _read_findings(
         degrees_of_freedom=freedom,
         doubts=doubts,
         rounds=whole_number("rounds", field(results, "rounds")),
+        subsample_rows=whole_number("subsample_rows", results.get("subsample_rows", 0)),
     )

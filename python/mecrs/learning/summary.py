@@ -1,24 +1,22 @@
 """A posterior in plain words."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from ..advice import either
 from ..causal.targets import PosteriorRanking
 from ..graphs.labels import shown
+from ..tables import Table
 from ..tables.notes import counted, listed, percent
+from . import listing
 from .actions import next_experiment, quick_ranking
-from .doubts import bound_doubt, convergence_doubt
+from .doubts import bound_doubt, convergence_doubt, sparse_doubt
 from .draws import Draws
 from .links import Link, likely_links
-from .sections import Section, plain
-
-LIKELY, POSSIBLE = 0.5, 0.2
-_MOST_ROWS, _MOST_POSSIBLE = 30, 10
-# What can be said of a link's direction.
-_FOUND, _OPEN, _UNSURE = "found", "cannot tell", "unsure"
+from .listing import LIKELY, POSSIBLE
+from .sections import Section
+from .signs import signs
 
 
 class PosteriorSummary:
@@ -27,30 +25,37 @@ class PosteriorSummary:
     `warnings` has the reasons, if any, not to take it at its word.
     """
 
-    def __init__(self, draws: Draws, again: Callable[[], object]) -> None:
-        self._draws, self._again = draws, again
+    def __init__(self, draws: Draws, table: Table | None, again: Callable[[], object]) -> None:
+        self._draws, self._table, self._again = draws, table, again
         self._links = likely_links(draws, POSSIBLE)
+        self._shown, self._names = listing.as_shown(draws, self._links)
         self._doubts = convergence_doubt(draws), bound_doubt(draws)
-        self.warnings = tuple(filter(None, self._doubts))
+        self._cautions = (*draws.data.cautions, *filter(None, [sparse_doubt(draws)]))
+        self.warnings = (*filter(None, self._doubts), *self._cautions)
 
     @property
     def title(self) -> str:
         """The answer in one line."""
-        likely = [link for link in self._links if link.chance >= LIKELY]
-        among = f"among {counted(len(self._draws.data.names), 'variable')}"
-        directed = sum(link.is_agreed for link in likely)
-        title = f"{counted(len(likely), 'likely link')} {among}, {directed:,} with a direction"
-        title = title if likely else f"No likely link {among}"
+        likely = [link for link in self._shown if link.chance >= LIKELY]
+        bases = [listing.basis(self._draws, link) for link in likely]
+        hints = bases.count(listing.OBSERVATION)
+        known = len(bases) - bases.count(None) - hints
+        title = counted(len(likely), "likely link") if likely else "No likely link"
+        title += f" among {counted(len(self._draws.data.names), 'variable')}"
+        title += f", {known:,} with a direction" * bool(known)
+        title += f", {hints:,} with a hint of {'one' if known else 'a direction'}" * bool(hints)
         return title + " (NOT CONVERGED: see below)" * bool(self._draws.findings.doubts)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON.
 
-        `edges` has each pair with a chance of 20% or more. `ranking` has the targets for the next
+        `edges` has each pair with a chance of 20% or more. Its `basis` is what a direction rests
+        on: "knowledge", "experiment", or for a hint "observation". `ranking` has the targets for the next
         experiment, best first, or is None if too many directions are open to rank them quickly.
         """
         draws, ranking = self._draws, self._ranking
         data, found, errors = draws.data, draws.findings, draws.edges("adjacent").stderr
+        found_signs = self._signs(self._links)
         return {
             "rows": data.n_rows,
             "columns": list(data.names),
@@ -64,7 +69,9 @@ class PosteriorSummary:
                 {
                     "from": data.names[link.x],
                     "to": data.names[link.y],
-                    "direction": _verdict(link),
+                    "direction": listing.verdict(link),
+                    "basis": listing.basis(draws, link),
+                    "sign": found_signs.get(link),
                     "adjacent": link.chance,
                     "stderr": float(errors[link.x, link.y]),
                     "compelled": link.forward,
@@ -99,8 +106,22 @@ class PosteriorSummary:
 
     @cached_property
     def _sections(self) -> list[Section]:
-        advice = next_experiment(self._ranking)
-        return [self._reading(), *self._edges(), advice, self._trust(), self._assumptions()]
+        cautions = Section("Reasons for caution", items=self._cautions, is_warning=True)
+        found_signs = self._signs(listing.shown_rows(self._shown))
+        return [
+            self._reading(),
+            *[cautions] * bool(self._cautions),
+            *listing.sections(self._draws, self._shown, self._names, found_signs),
+            next_experiment(self._ranking),
+            self._trust(),
+            self._assumptions(),
+        ]
+
+    def _signs(self, links: list[Link]) -> dict[Link, str]:
+        """They need the rows."""
+        if self._table is None:
+            return {}
+        return dict(zip(links, signs(self._table, self._draws, links), strict=True))
 
     def _reading(self) -> Section:
         data, knowledge = self._draws.data, self._draws.settings.knowledge
@@ -119,80 +140,18 @@ class PosteriorSummary:
                 lines.append(f"Your knowledge is taken as certain: {given}.")
         return Section("What was read", [f"{counted(data.n_rows, 'row')} of {kinds}."], items=lines)
 
-    def _edges(self) -> list[Section]:
-        groups: dict[str, list[Link]] = {_FOUND: [], _OPEN: [], _UNSURE: [], "possible": []}
-        for link in self._links:
-            groups[_verdict(link) if link.chance >= LIKELY else "possible"].append(link)
-        sections = [
-            self._listing(
-                "Links with a direction",
-                "a -> b: a acts on b directly, and not only through the other variables.",
-                sorted(groups[_FOUND], key=lambda link: -round(link.forward, 2)),
-                {"of this arrow": lambda link: link.forward},
-                mark="->",
-            ),
-            self._listing(
-                "Links whose direction these data cannot tell",
-                "Either direction explains the rows equally well, and more rows are unlikely to "
-                "help. An experiment on one end, or knowing which comes first, would tell.",
-                groups[_OPEN],
-                {},
-            ),
-            self._listing(
-                "Links whose direction is unsure",
-                "The likely graphs disagree on these. More rows may settle them.",
-                groups[_UNSURE],
-                {
-                    "as ->": lambda link: link.forward,
-                    "as <-": lambda link: link.backward,
-                    "either way": lambda link: link.open,
-                },
-            ),
-        ]
-        rest = f"has a chance below {POSSIBLE:.0%} of a direct link."
-        possible = self._listing(
-            "Other pairs",
-            "These links are possible, but less likely than not.",
-            groups["possible"],
-            {},
-            most=_MOST_POSSIBLE,
-        )
-        p = len(self._draws.data.names)
-        others = p * (p - 1) // 2 - len(self._links)
-        last = [f"Each of the other {counted(others, 'pair')} {rest}"] * (others > 1)
-        last += [f"The one other pair {rest}"] * (others == 1)
-        if possible.rows:
-            sections.append(possible._replace(after=[*possible.after, *last]))
-        elif last:
-            sections.append(Section(possible.title, last))
-        return [section for section in sections if section.rows or section.title == possible.title]
-
-    def _listing(
-        self,
-        title: str,
-        meaning: str,
-        links: Sequence[Link],
-        columns: dict[str, Callable[[Link], float]],
-        mark: str = "--",
-        most: int = _MOST_ROWS,
-    ) -> Section:
-        names = self._draws.data.names
-        columns = {"chance of a link": lambda link: link.chance, **columns}
-        rows = [
-            [f"{plain(names[link.x])} {mark} {plain(names[link.y])}"]
-            + [percent(column(link)) for column in columns.values()]
-            for link in links[:most]
-        ]
-        where = either("posterior.edges() has", "--output writes")
-        more = f"And {len(links) - most:,} more: " + where + " them all."
-        return Section(title, [meaning], ["", *columns], rows, [more] * (len(links) > most))
-
     def _trust(self) -> Section:
         draws, (unconverged, bound) = self._draws, self._doubts
         settings, error = draws.settings, float(draws.findings.arc_errors.max())
         within = f"within about {counted(max(round(200 * error), 1), 'percentage point')}"
         if unconverged:
             verdict = "No. " + unconverged
+        elif settings.method == "subsample":
+            found = draws.findings
+            verdict = (
+                f"Yes. The chances are means over {found.degrees_of_freedom + 1:,.0f} subsamples of "
+                f"{counted(found.subsample_rows, 'row')}; more would keep each {within}."
+            )
         elif not draws.independent:
             agree = f"{settings.chains:,} chains searched the graphs apart and agree"
             agree = agree if settings.chains > 1 else "The one chain is steady"
@@ -204,9 +163,11 @@ class PosteriorSummary:
             )
         else:
             verdict = f"Yes. Every graph was weighed, and the chances of links are {within}."
+        if not unconverged:
+            verdict += " That is about the arithmetic, and does not say that the graph is right."
         lines = [verdict, *filter(None, [bound]), self._best()]
         lines.append(f"Method: {settings.method}. Seed: {settings.seed}.")
-        return Section("Can the computation be trusted?", lines, is_warning=bool(self.warnings))
+        return Section("Did the computation converge?", lines, is_warning=any(self._doubts))
 
     def _best(self) -> str:
         draws = self._draws
@@ -221,7 +182,7 @@ class PosteriorSummary:
     def _assumptions(self) -> Section:
         settings, score = self._draws.settings, self._draws.settings._score
         assumed = ["no hidden cause acts on two of the variables", "there are no cycles"]
-        assumed += ["the rows are independent", *score._assumptions]
+        assumed += score._assumptions
         lines = [f"The chances hold only if {', '.join(assumed[:-1])}, and {assumed[-1]}."]
         lines += score._remarks
         changed = "" if score == type(score)() else f", as {score}"
@@ -231,7 +192,3 @@ class PosteriorSummary:
             f"At most {counted(settings.max_parents, 'direct cause')} of a variable."
         )
         return Section("What is assumed", lines)
-
-
-def _verdict(link: Link) -> str:
-    return _FOUND if link.is_agreed else _OPEN if 2 * link.open > link.chance else _UNSURE

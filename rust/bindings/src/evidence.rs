@@ -2,36 +2,53 @@
 
 use std::sync::Arc;
 
-use mecrs_core::{self as core, Arrays, Numbers, Options, Table, Values, format_1};
+use mecrs_core::{self as core, Arrays, Numbers, Options, Order, Table, Values, format_1};
 use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::calls::{call, exception};
 use crate::graphs::Dag;
 
-type Rows<'py> = Option<PyReadonlyArray1<'py, u32>>;
-
 #[pyclass(frozen, module = "mecrs._core")]
 pub struct Evidence(pub Arc<core::Evidence>);
 
-fn table(
-    columns: Vec<Bound<'_, PyAny>>,
-    levels: Vec<usize>,
-    experiments: Vec<Vec<u16>>,
-    experiment_of_row: Rows<'_>,
-) -> PyResult<Table> {
-    let values = |(column, levels): (Bound<'_, PyAny>, usize)| {
-        Ok(if levels == 0 {
-            Values::Continuous(column.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
-        } else {
-            let codes = column.extract::<PyReadonlyArray1<u16>>()?.as_array().to_vec();
-            Values::Discrete { codes, levels }
-        })
-    };
-    let columns = columns.into_iter().zip(levels).map(values).collect::<PyResult<_>>()?;
-    let rows = experiment_of_row.map(|rows| rows.as_array().to_vec()).unwrap_or_default();
-    Table::new(columns, experiments, rows).map_err(exception)
+/// A table, with the arguments that made it, by which it pickles.
+#[pyclass(frozen, module = "mecrs._core")]
+pub struct Rows(pub Arc<Table>, Py<PyTuple>);
+
+#[pymethods]
+impl Rows {
+    #[new]
+    fn new<'py>(
+        py: Python<'py>,
+        columns: Vec<Bound<'py, PyAny>>,
+        levels: Vec<usize>,
+        orders: Vec<usize>,
+        experiments: Vec<Vec<u16>>,
+        experiment_of_row: Option<PyReadonlyArray1<'py, u32>>,
+    ) -> PyResult<Self> {
+        let given = (&columns, &levels, &orders, &experiments, experiment_of_row.as_deref());
+        let given = given.into_pyobject(py)?.unbind();
+        let values = |(column, levels): (Bound<'_, PyAny>, usize)| {
+            Ok(if levels == 0 {
+                Values::Continuous(column.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
+            } else {
+                let codes = column.extract::<PyReadonlyArray1<u16>>()?.as_array().to_vec();
+                Values::Discrete { codes, levels }
+            })
+        };
+        let columns = columns.into_iter().zip(levels).map(values).collect::<PyResult<_>>()?;
+        let rows = experiment_of_row.map(|rows| rows.as_array().to_vec()).unwrap_or_default();
+        let orders =
+            orders.iter().map(|&at| [Order::None, Order::Guessed, Order::Declared][at.min(2)]);
+        let table = Table::new(columns, experiments, rows).map_err(exception)?;
+        Ok(Self(table.with_orders(orders).into(), given))
+    }
+
+    fn __getnewargs__(&self) -> &Py<PyTuple> {
+        &self.1
+    }
 }
 
 #[derive(FromPyObject)]
@@ -56,16 +73,8 @@ fn flat<T: Element + Copy>(array: PyReadonlyArrayDyn<'_, T>) -> Vec<T> {
 #[pymethods]
 impl Evidence {
     #[new]
-    fn new(
-        py: Python<'_>,
-        kind: String,
-        columns: Vec<Bound<'_, PyAny>>,
-        levels: Vec<usize>,
-        experiments: Vec<Vec<u16>>,
-        experiment_of_row: Rows<'_>,
-        options: Options,
-    ) -> PyResult<Self> {
-        let table = table(columns, levels, experiments, experiment_of_row)?;
+    fn new(py: Python<'_>, kind: String, rows: &Rows, options: Options) -> PyResult<Self> {
+        let table = rows.0.clone();
         let work = table.work();
         call(py, work, move |stop| core::Evidence::named(&kind, &table, &options, stop))
             .map(|evidence| Self(evidence.into()))

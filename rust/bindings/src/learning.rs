@@ -12,6 +12,7 @@ use crate::convert::{self, EdgesIn, Table};
 use crate::evidence::Evidence;
 use crate::graphs::Dag;
 use crate::outcome::Outcome;
+use crate::pickling::picklable;
 use crate::sampling::Stop;
 
 type Chains<'py> = Vec<PyRef<'py, PosteriorChain>>;
@@ -19,29 +20,6 @@ type Run = (Round, Vec<PosteriorChain>);
 pub type GivenGoals = (usize, f64, bool);
 pub type GivenStart<'py> = (Vec<u8>, Option<EdgesIn<'py>>);
 pub type PlainStart<'py> = (Bound<'py, PyBytes>, Option<Table<'py>>);
-
-/// The methods of a class that holds a value of the core, with `to_bytes` and pickling by it.
-macro_rules! picklable {
-    (impl $class:ident { $($methods:tt)* }) => {
-        #[pymethods]
-        impl $class {
-            fn to_bytes(&self) -> Vec<u8> {
-                mecrs_core::bytes::to_bytes(&self.0)
-            }
-
-            #[staticmethod]
-            fn from_bytes(data: &[u8]) -> PyResult<Self> {
-                mecrs_core::bytes::from_bytes(data).map(Self).map_err(exception)
-            }
-
-            fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
-                Ok((this.get_type().getattr("from_bytes")?, (this.get().to_bytes(),)))
-            }
-
-            $($methods)*
-        }
-    };
-}
 
 pub fn goals((draws, precision, is_limited): GivenGoals) -> Goals {
     Goals { draws, precision, is_limited }

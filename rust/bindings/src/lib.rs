@@ -10,8 +10,10 @@ mod exact;
 mod graphs;
 mod learning;
 mod outcome;
+mod pickling;
 mod quantiles;
 mod sampling;
+mod subsamples;
 
 use pyo3::prelude::*;
 
@@ -32,7 +34,7 @@ mod _core {
     #[pymodule_export]
     use crate::effects::{draw_effects, known_effect, target_means};
     #[pymodule_export]
-    use crate::evidence::Evidence;
+    use crate::evidence::{Evidence, Rows};
     #[pymodule_export]
     use crate::exact::{Enumeration, estimate_count, random_dags, verify};
     #[pymodule_export]
@@ -45,6 +47,8 @@ mod _core {
     use crate::quantiles::{critical_value, normal_quantiles};
     #[pymodule_export]
     use crate::sampling::{Chain, Piece, Stop, check_state, run_piece};
+    #[pymodule_export]
+    use crate::subsamples::{Stream, SubsampleRound, Subsampler};
 
     #[pymodule_init]
     fn constants(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -61,6 +65,7 @@ mod _core {
         module.add("SAMPLER_VERSION", mecrs_core::SAMPLER_VERSION)?;
         module.add("CACHE_BYTES", mecrs_core::CACHE_BYTES)?;
         module.add("COARSEST_PRECISION", mecrs_core::COARSEST_PRECISION)?;
+        module.add("SUBSAMPLE_PRECISION", mecrs_core::SUBSAMPLE_PRECISION)?;
         let py = module.py();
         let names = |names: Vec<&str>| PyTuple::new(py, names);
         module.add("STATISTICS", names(Statistic::names())?)?;

@@ -49,12 +49,13 @@ pub use graph::{Cpdag, Dag, MAX_EDGES, MAX_VERTICES, Mpdag, Pdag};
 pub use moves::{MAX_COUNTED_VERTICES, Operator};
 pub use posterior::{
     Ablation, Assumptions, COARSEST_PRECISION, Chain as PosteriorChain, Doubt, EdgeTable, Goals,
-    Learner, MAX_EXACT_COLUMNS, Model, Outcome, Prior, Round, SAMPLER_VERSION, Start, format_1,
+    Learner, MAX_EXACT_COLUMNS, Model, Outcome, Prior, Round, SAMPLER_VERSION, SUBSAMPLE_PRECISION,
+    Start, Stream, SubsampleRound, Subsampler, format_1,
 };
 pub use quantiles::{critical_value, normal_quantile};
 pub use score::{
     Arrays, CACHE_BYTES, Column, Evidence, Family, Linear, MAX_COLUMNS, MAX_PARENTS, Numbers,
-    Options, Score, Scratch, Table, Values,
+    Options, Order, Score, Scratch, Table, Values,
 };
 pub use space::{Constraints, Space};
 pub use stop::Stop;

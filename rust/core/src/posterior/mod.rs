@@ -9,6 +9,7 @@
 //! | `diagnose` | Estimates, errors and the verdict |
 //! | `adapt` | Everything that is tuned |
 //! | `run` | Rounds, and the state that is stored |
+//! | `subsample` | The pooled posteriors of many subsamples |
 
 mod adapt;
 mod diagnose;
@@ -17,6 +18,7 @@ mod model;
 mod moves;
 mod run;
 mod search;
+mod subsample;
 #[cfg(test)]
 mod testing;
 
@@ -26,3 +28,4 @@ pub use self::model::{
     Assumptions, COARSEST_PRECISION, Doubt, EdgeTable, Goals, Model, Outcome, Prior, Start,
 };
 pub use self::run::{Chain, Learner, Round, SAMPLER_VERSION, format_1};
+pub use self::subsample::{SUBSAMPLE_PRECISION, Stream, SubsampleRound, Subsampler};

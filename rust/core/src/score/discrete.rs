@@ -2,6 +2,9 @@
 //!
 //! A set of columns with q possible cells has φ = Σ ln Γ(ess / q + count) − ln Γ(ess / q). Only
 //! the cells that occur add anything, and only they are counted.
+//!
+//! BDeu rewards a family with more cells than rows, which makes dense graphs of noise. So the
+//! flexible score refuses a set that has too few rows for each cell that occurs.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -11,6 +14,7 @@ use multiversion::multiversion;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::arrays::UNSOUND;
+use super::flexible::REFUSED;
 use super::indicators::Indicators;
 use super::rising::RisingTables;
 use super::{Arrays, Column, Design, Kind, Options, Score, Scratch, Table, Values};
@@ -19,6 +23,8 @@ use crate::{Error, Result, Stop};
 /// The table with equal rows merged, and the rows of each experiment together.
 pub(crate) struct Discrete {
     pub ess: f64,
+    /// For each group, the most cells that may occur in a set. It is empty for plain BDeu.
+    most_cells: Vec<f64>,
     pub levels: Vec<u16>,
     pub columns: Vec<Vec<u16>>,
     /// How many rows each stands for. More than 255 equal rows take several.
@@ -84,7 +90,19 @@ impl Discrete {
         let (rows, weights): (Vec<_>, _) = merged.into_iter().flatten().unzip();
         let columns = codes.iter().map(|c| rows.iter().map(|&row| c[row]).collect()).collect();
         let (left_out, indicators) = (table.design.left_out.clone(), OnceLock::new());
-        Ok(Box::new(Self { ess, levels, columns, weights, starts, left_out, indicators }))
+        let most =
+            |group| options.get("rows_a_cell").map(|rows| table.rows_of(group).len() as f64 / rows);
+        let most_cells = (0..table.n_groups()).filter_map(most).collect();
+        Ok(Box::new(Self {
+            ess,
+            most_cells,
+            levels,
+            columns,
+            weights,
+            starts,
+            left_out,
+            indicators,
+        }))
     }
 
     fn is_proper(ess: f64) -> bool {
@@ -110,7 +128,9 @@ impl Discrete {
             && starts.is_sorted()
             && (starts[0], starts[experiments]) == (0, n);
         let (left_out, indicators) = (design.left_out.clone(), OnceLock::new());
-        let score = Self { ess, levels, columns, weights, starts, left_out, indicators };
+        let most_cells = arrays.take("most_cells", Some(left_out.len())).unwrap_or_default();
+        let score =
+            Self { ess, most_cells, levels, columns, weights, starts, left_out, indicators };
         if is_sound { Ok(Box::new(score)) } else { Err(UNSOUND) }
     }
 
@@ -122,8 +142,8 @@ impl Discrete {
         starts.zip(ends).map(|(start, end)| start..end)
     }
 
-    /// φ of a set of columns.
-    pub(super) fn phi(&self, group: usize, set: &[Column], room: &mut Room) -> f64 {
+    /// BDeu's φ of a set of columns, and the cells that occur.
+    pub(super) fn phi(&self, group: usize, set: &[Column], room: &mut Room) -> (f64, f64) {
         let size = self.number_cells(set, room);
         let Room { cells, counts, rising } = room;
         counts.clear();
@@ -134,7 +154,14 @@ impl Discrete {
             }
         }
         let rising = rising.get(self.ess / self.possible_cells(set));
-        counts.iter().map(|&count| rising.at(count)).sum()
+        let occurring = counts.iter().filter(|&&count| count > 0).count();
+        (counts.iter().map(|&count| rising.at(count)).sum(), occurring as f64)
+    }
+
+    /// φ, less a penalty for each pair if a set of this `size` has too many cells.
+    fn bounded(&self, group: usize, size: usize, (phi, cells): (f64, f64)) -> f64 {
+        let is_refused = self.most_cells.get(group).is_some_and(|&most| cells.max(1.0) > most);
+        if is_refused { phi + REFUSED * (size * size.saturating_sub(1) / 2) as f64 } else { phi }
     }
 
     /// The number of cells that the columns could fill. It saturates far beyond any use.
@@ -174,7 +201,7 @@ impl Discrete {
 
 impl Score for Discrete {
     fn of_set(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> f64 {
-        self.phi(group, set, scratch.get())
+        self.bounded(group, set.len(), self.phi(group, set, scratch.get()))
     }
 
     fn cost(&self, parents: f64) -> f64 {
@@ -182,7 +209,19 @@ impl Score for Discrete {
     }
 
     fn with_each(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> Option<Vec<f64>> {
-        Some(self.phi_with_each(group, set, scratch.get()))
+        let mut phis = self.with_each_column(group, set, false, scratch.get());
+        let widest = f64::from(self.levels.iter().copied().max().unwrap_or(1));
+        let mut is_near = |&most: &f64| {
+            self.possible_cells(set) * widest > most
+                && self.phi(group, set, scratch.get()).1.max(1.0) * widest > most
+        };
+        if self.most_cells.get(group).is_some_and(&mut is_near) {
+            let cells = self.with_each_column(group, set, true, scratch.get());
+            phis.iter_mut()
+                .zip(cells)
+                .for_each(|(phi, cells)| *phi = self.bounded(group, set.len() + 1, (*phi, cells)));
+        }
+        Some(phis)
     }
 
     fn additions_cost(&self, parents: f64) -> Option<f64> {
@@ -192,7 +231,8 @@ impl Score for Discrete {
 
     fn arrays(&self) -> Arrays {
         let shape = [self.columns.len(), self.weights.len()];
-        Arrays::default()
+        let bound = Arrays::default().with("most_cells", self.most_cells.clone());
+        (if self.most_cells.is_empty() { Arrays::default() } else { bound })
             .with("ess", vec![self.ess])
             .with("levels", self.levels.clone())
             .with_shaped("distinct_rows", &shape, self.columns.concat())

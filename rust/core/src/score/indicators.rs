@@ -3,11 +3,13 @@
 //! Each row is kept as a byte for each level of each column. Adding up the rows of one cell of the
 //! set counts all the columns at once, 32 bytes to an instruction.
 
+use std::sync::Arc;
+
 use multiversion::multiversion;
 
 use super::Column;
 use super::discrete::{Discrete, Room};
-use super::rising::TABLED;
+use super::rising::{Rising, TABLED};
 
 /// Columns of more levels would waste bytes, and are counted one at a time.
 const MOST_LEVELS: u16 = 16;
@@ -107,8 +109,15 @@ fn add_cell<const N: usize>(sums: &mut [f64], counts: &[u32], total: u32, table:
 }
 
 impl Discrete {
-    /// φ of the set with each column in turn. It means nothing for the set's own columns.
-    pub(super) fn phi_with_each(&self, group: usize, set: &[Column], room: &mut Room) -> Vec<f64> {
+    /// φ of the set with each column in turn, or with `counting` the cells that occur. It means
+    /// nothing for the set's own columns.
+    pub(super) fn with_each_column(
+        &self,
+        group: usize,
+        set: &[Column],
+        counting: bool,
+        room: &mut Room,
+    ) -> Vec<f64> {
         let indicators = self.indicators.get_or_init(|| Indicators::new(self));
         let (ends, sorted) = self.sort_by_cell(group, set, room);
         let (lanes, possible) = (indicators.totals.len(), self.possible_cells(set));
@@ -130,7 +139,9 @@ impl Discrete {
         let mut sums = Vec::from_iter(indicators.bands.iter().map(|b| vec![0.0; b.columns.len()]));
 
         let alphas = indicators.bands.iter().map(|band| self.ess / (possible * band.levels as f64));
-        let tables = Vec::from_iter(alphas.map(|alpha| room.rising.get(alpha).clone()));
+        let ones = counting.then(|| Arc::new(Rising::occurring()));
+        let table = |alpha| ones.clone().unwrap_or_else(|| room.rising.get(alpha).clone());
+        let tables = Vec::from_iter(alphas.map(table));
         for (at, &rows) in cells.iter().enumerate() {
             let total = if by_difference == Some(at) {
                 counts.copy_from_slice(&rest);
@@ -169,7 +180,8 @@ impl Discrete {
             band.columns.iter().zip(sums).for_each(|(&v, sum)| phis[v] = sum);
         }
         for v in (0..self.levels.len()).filter(|&v| self.levels[v] > MOST_LEVELS) {
-            phis[v] = self.phi(group, &[set, &[v as Column]].concat(), room);
+            let (phi, cells) = self.phi(group, &[set, &[v as Column]].concat(), room);
+            phis[v] = if counting { cells } else { phi };
         }
         phis
     }

@@ -7,6 +7,7 @@
 mod arrays;
 mod cache;
 pub(crate) mod discrete;
+pub(crate) mod flexible;
 pub(crate) mod gaussian;
 mod indicators;
 mod meter;
@@ -20,8 +21,11 @@ mod table;
 use std::any::Any;
 use std::collections::BTreeMap;
 
+use rand::SeedableRng;
+
 pub use self::arrays::{Arrays, Numbers};
 use self::discrete::Discrete;
+use self::flexible::Coded;
 use self::gaussian::Gaussian;
 pub(crate) use self::meter::Meter;
 pub(crate) use self::precision::Precision;
@@ -30,8 +34,8 @@ pub(crate) use self::scorer::Scorer;
 pub(crate) use self::set::Set;
 pub use self::set::{Column, MAX_COLUMNS, MAX_PARENTS};
 pub(crate) use self::table::Design;
-pub use self::table::{Table, Values};
-use crate::{Dag, Error, Result, Stop};
+pub use self::table::{Order, Table, Values};
+use crate::{Dag, Error, Generator, Result, Stop};
 
 /// A score on one table. Only [`of_set`](Self::of_set) is required.
 ///
@@ -123,7 +127,7 @@ struct Kind {
     load: fn(Arrays, &Design) -> Result<Box<dyn Score>>,
 }
 
-const KINDS: [Kind; 2] = [Gaussian::KIND, Discrete::KIND];
+const KINDS: [Kind; 3] = [Gaussian::KIND, Discrete::KIND, flexible::KIND];
 
 fn kind(name: &str) -> Result<&'static Kind> {
     let found = KINDS.iter().find(|kind| kind.name == name);
@@ -143,9 +147,19 @@ impl Evidence {
         Self { name: "", design: table.design.clone(), score: Box::new(score) }
     }
 
-    /// By the score of this name.
+    /// By the score of this name. Gaps are imputed once.
     pub fn named(name: &str, table: &Table, options: &Options, stop: &Stop) -> Result<Self> {
         let Kind { name, build, .. } = kind(name)?;
+        if table.has_gaps() && *name != flexible::KIND.name {
+            let (coded, rng) =
+                (Coded::new(table, table.n_rows, stop)?, &mut Generator::seed_from_u64(0));
+            return Self::named(
+                name,
+                &coded.completed(table, &table.rows_of(0), rng, stop)?,
+                options,
+                stop,
+            );
+        }
         Ok(Self { name, design: table.design.clone(), score: build(table, options, stop)? })
     }
 

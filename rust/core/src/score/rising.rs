@@ -23,6 +23,11 @@ impl Rising {
         Self { alpha, known }
     }
 
+    /// In its place, a table that counts the cells that occur.
+    pub fn occurring() -> Self {
+        Self { alpha: f64::NAN, known: std::array::from_fn(|count| count.min(1) as f64) }
+    }
+
     #[inline]
     pub fn at(&self, count: u32) -> f64 {
         self.known.get(count as usize).copied().unwrap_or_else(|| self.beyond_table(count))
@@ -37,6 +42,9 @@ impl Rising {
     /// Goes on from the table's end by Stirling's series, whose next term is below 1e-11 there.
     #[cold]
     fn beyond_table(&self, count: u32) -> f64 {
+        if self.alpha.is_nan() {
+            return 1.0;
+        }
         let last = (TABLED - 1) as f64;
         let (x, y, more) =
             (self.alpha + last, self.alpha + f64::from(count), f64::from(count) - last);

@@ -1,31 +1,58 @@
 //! A table as it is given, and the rows on which each of its columns is scored.
 
+use rand::seq::index;
 use rustc_hash::FxHashMap;
 
 use super::arrays::UNSOUND;
 use super::{Arrays, Column, MAX_COLUMNS};
-use crate::{Error, Result};
+use crate::{Error, Generator, Result};
+
+/// The code of a missing level.
+pub(super) const GAP: u16 = u16::MAX;
+
+/// Whether the levels of a discrete column are in an order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// They are not.
+    None,
+    /// They are numbered, which may mean nothing.
+    Guessed,
+    /// The user said so.
+    Declared,
+}
 
 /// The values of one column.
 pub enum Values {
-    /// Finite numbers.
+    /// Finite numbers, with NaN for a gap.
     Continuous(Vec<f64>),
     /// Level numbers.
     Discrete {
-        /// Each row's level, from zero.
+        /// Each row's level, from zero, with 65,535 for a gap.
         codes: Vec<u16>,
         /// How many levels there are, with those that never occur.
         levels: usize,
     },
 }
 
+impl Values {
+    pub(super) fn has_gaps(&self) -> bool {
+        match self {
+            Self::Continuous(values) => values.iter().any(|x| x.is_nan()),
+            Self::Discrete { codes, .. } => codes.contains(&GAP),
+        }
+    }
+}
+
 /// Columns of equal length, and the experiment that gave each row.
 pub struct Table {
     pub(super) columns: Vec<Values>,
+    pub(super) orders: Vec<Order>,
     pub(super) n_rows: usize,
     pub(super) design: Design,
     /// Empty if there is only one experiment.
     experiment_of_row: Vec<u32>,
+    /// With several, the rows of each.
+    strata: Vec<Vec<u32>>,
 }
 
 impl Table {
@@ -44,10 +71,10 @@ impl Table {
             Values::Discrete { codes, .. } => codes.len(),
         };
         let is_sound = |column: &Values| match column {
-            Values::Continuous(values) => values.iter().all(|x| x.is_finite()),
+            Values::Continuous(values) => values.iter().all(|x| !x.is_infinite()),
             Values::Discrete { codes, levels } => {
                 (1..=usize::from(u16::MAX)).contains(levels)
-                    && codes.iter().all(|&code| usize::from(code) < *levels)
+                    && codes.iter().all(|&code| usize::from(code) < *levels || code == GAP)
             }
         };
         let n_rows = columns.first().map_or(0, length);
@@ -60,9 +87,95 @@ impl Table {
             && n_rows <= i32::MAX as usize
             && columns.iter().all(|column| length(column) == n_rows && is_sound(column));
         match Design::new(columns.len(), experiments) {
-            Some(design) if sound => Ok(Self { columns, n_rows, design, experiment_of_row }),
+            Some(design) if sound => Ok(Self::of_parts(columns, n_rows, design, experiment_of_row)),
             _ => Err(Error::Argument("the table's columns or targets are malformed".into())),
         }
+    }
+
+    fn of_parts(
+        columns: Vec<Values>,
+        n_rows: usize,
+        design: Design,
+        experiment_of_row: Vec<u32>,
+    ) -> Self {
+        let mut strata = vec![Vec::new(); design.experiments.len()];
+        (0..).zip(&experiment_of_row).for_each(|(row, &at)| strata[at as usize].push(row));
+        Self {
+            orders: vec![Order::None; columns.len()],
+            columns,
+            n_rows,
+            design,
+            experiment_of_row,
+            strata,
+        }
+    }
+
+    /// The table with an order for each column. By default none has one.
+    pub fn with_orders(mut self, orders: impl IntoIterator<Item = Order>) -> Self {
+        self.orders.iter_mut().zip(orders).for_each(|(own, order)| *own = order);
+        self
+    }
+
+    pub(super) fn has_gaps(&self) -> bool {
+        self.columns.iter().any(Values::has_gaps)
+    }
+
+    /// About so many rows at random, in rising order. Each experiment gives its share, and at least
+    /// one row.
+    pub(crate) fn sample_rows(&self, count: usize, rng: &mut Generator) -> Vec<u32> {
+        let mut among = |n: usize| {
+            let share = (n * count + self.n_rows / 2) / self.n_rows.max(1);
+            index::sample(rng, n, share.max(1).min(n)).into_iter()
+        };
+        let mut rows: Vec<u32> = match self.experiment_of_row.is_empty() {
+            true => among(self.n_rows).map(|row| row as u32).collect(),
+            false => self.strata.iter().flat_map(|it| among(it.len()).map(|at| it[at])).collect(),
+        };
+        rows.sort_unstable();
+        rows
+    }
+
+    /// These rows, with each column's values from its own `sources`. A gap that is left counts as 0.
+    pub(super) fn taken(&self, rows: &[u32], sources: &[Vec<u32>]) -> Self {
+        let take = |(column, rows): (&Values, &Vec<u32>)| match column {
+            Values::Continuous(values) => {
+                let values = rows.iter().map(|&row| values[row as usize]);
+                Values::Continuous(values.map(|x| if x.is_nan() { 0.0 } else { x }).collect())
+            }
+            Values::Discrete { codes, levels } => {
+                let codes = rows.iter().map(|&row| codes[row as usize]);
+                let codes = codes.map(|code| if code == GAP { 0 } else { code }).collect();
+                Values::Discrete { codes, levels: *levels }
+            }
+        };
+        let experiments = rows.iter().filter_map(|&row| self.experiment_of_row.get(row as usize));
+        let columns = self.columns.iter().zip(sources).map(take).collect();
+        Self::of_parts(columns, rows.len(), self.design.clone(), experiments.copied().collect())
+    }
+
+    /// Pearson's χ² of two discrete columns, less its expectation, for each of these rows that has both.
+    pub(super) fn contingency(&self, u: usize, v: usize, rows: &[u32]) -> f64 {
+        let (Values::Discrete { codes: x, levels: a }, Values::Discrete { codes: y, levels: b }) =
+            (&self.columns[u], &self.columns[v])
+        else {
+            return 0.0;
+        };
+        if a * b > rows.len() {
+            return 0.0;
+        }
+        let (mut cells, mut across, mut down) = (vec![0.0; a * b], vec![0.0; *a], vec![0.0; *b]);
+        for (i, j) in
+            rows.iter().map(|&row| (usize::from(x[row as usize]), usize::from(y[row as usize])))
+        {
+            if i < *a && j < *b {
+                (cells[i * b + j], across[i], down[j]) =
+                    (cells[i * b + j] + 1.0, across[i] + 1.0, down[j] + 1.0);
+            }
+        }
+        let filled = cells.iter().enumerate().filter(|cell| *cell.1 > 0.0);
+        let sum: f64 =
+            filled.map(|(at, count)| count * count / across[at / b] / down[at % b]).sum();
+        sum - 1.0 - ((a - 1) * (b - 1)) as f64 / across.iter().sum::<f64>().max(1.0)
     }
 
     /// Roughly the elementary steps of turning it into evidence.
@@ -87,10 +200,11 @@ impl Table {
 
     /// The rows on which the columns of a group are scored: those where they were no target.
     pub fn rows_of(&self, group: usize) -> Vec<u32> {
-        let left_out = &self.design.left_out[group];
-        let is_kept =
-            |&row: &u32| left_out.binary_search(&self.experiment_of(row as usize)).is_err();
-        (0..self.n_rows as u32).filter(is_kept).collect()
+        (0..self.n_rows as u32).filter(|&row| self.is_in(group, row)).collect()
+    }
+
+    pub(super) fn is_in(&self, group: usize, row: u32) -> bool {
+        self.design.left_out[group].binary_search(&self.experiment_of(row as usize)).is_err()
     }
 
     pub(super) fn experiment_of(&self, row: usize) -> usize {

@@ -64,6 +64,20 @@ pub(crate) struct Tuning {
     pub hottest: f64,
     pub refused: f64,
     pub cold_share: f64,
+
+    /// Of n rows, a subsample has this share, or this multiple of √n if that is fewer.
+    pub subsample_share: f64,
+    pub subsample_root: f64,
+    /// A run has at least so many subsamples, each with at least so many draws.
+    pub least_subsamples: usize,
+    pub least_subsample_draws: usize,
+    /// A subsample is drawn from exactly if that should take less than so many seconds.
+    pub exact_subsample: f64,
+    /// Otherwise it anneals for so many sweeps, and its chain warms up for so many.
+    pub subsample_sweeps: usize,
+    pub subsample_warm_up: usize,
+    /// The most work of the one search for parents that act only together.
+    pub work_of_pairs: f64,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -99,6 +113,14 @@ pub(crate) const TUNING: Tuning = Tuning {
     hottest: 0.2,
     refused: 0.5,
     cold_share: 0.3,
+    subsample_share: 0.85,
+    subsample_root: 20.0,
+    least_subsamples: 96,
+    least_subsample_draws: 32,
+    exact_subsample: 3e-4,
+    subsample_sweeps: 4,
+    subsample_warm_up: 8,
+    work_of_pairs: 2e9,
 };
 
 /// A move or a kind of search that a run can do without.

@@ -1,0 +1,146 @@
+"""The links of a summary, and what their directions rest on."""
+
+import math
+import shlex
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..advice import either
+from ..formats.knowledge import tiers_text
+from ..tables.notes import counted, percent
+from .draws import Draws
+from .links import Link
+from .sections import Section, plain
+
+LIKELY, POSSIBLE = 0.5, 0.2
+# What the draws say of a link's direction, and what a direction that they agree on rests on.
+FOUND, OPEN, UNSURE = "found", "cannot tell", "unsure"
+KNOWLEDGE, EXPERIMENT, OBSERVATION = "knowledge", "experiment", "observation"
+_MOST_ROWS, _MOST_POSSIBLE = 40, 10
+# docs/real-tables.md has the measurement.
+_HINTS = (
+    "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On real "
+    "tables whose order of time is known, HINTFIGURE such sure arrows pointed backwards. Trust the "
+    "links, and test the hints."
+)
+
+
+def verdict(link: Link) -> str:
+    return FOUND if link.is_agreed else OPEN if 2 * link.open > link.chance else UNSURE
+
+
+def basis(draws: Draws, link: Link) -> str | None:
+    """What its direction rests on, if the draws agree on one."""
+    if not link.is_agreed:
+        return None
+    if (known := draws._knowledge) and (not known[0][link.y, link.x] or known[1][link.x, link.y]):
+        return KNOWLEDGE
+    is_set = ((link.x in one) != (link.y in one) for one in draws.data.experiments)
+    return EXPERIMENT if any(is_set) else OBSERVATION
+
+
+def as_shown(draws: Draws, links: Sequence[Link]) -> tuple[list[Link], list[str]]:
+    """The links and the columns' names, with the columns that say the same taken as one."""
+    names, found = list(map(plain, draws.data.names)), draws.findings
+    if not draws.data.alike:
+        return list(links), names
+    first, p = np.arange(len(names)), len(names)
+    for columns in draws.data.alike:
+        first[list(columns)] = columns[0]
+        names[columns[0]] = plain(" / ".join(names[at] for at in columns))
+    is_alike = np.bincount(first, minlength=p)[first] > 1
+    touches = is_alike[found.draw_edges].any(axis=1)
+    draw = np.repeat(np.arange(draws.count), found.draw_sizes.ravel())[touches]
+    low, high = np.sort(first[found.draw_edges[touches]], axis=1).T
+    once = np.unique(((draw * p + low) * p + high)[low != high])
+    pairs, counts = np.unique(once % (p * p), return_counts=True)
+    merged = [
+        Link(*divmod(pair, p), chance, 0.0, 0.0, chance)
+        for pair, chance in zip(pairs.tolist(), (counts / draws.count).tolist(), strict=True)
+        if chance >= POSSIBLE
+    ]
+    merged += [link for link in links if not is_alike[[link.x, link.y]].any()]
+    return sorted(merged, key=lambda link: -round(link.chance, 9)), names
+
+
+def shown_rows(links: Sequence[Link]) -> list[Link]:
+    """Those that the tables have room for."""
+    likely = [link for link in links if link.chance >= LIKELY]
+    return [*likely[:_MOST_ROWS], *links[len(likely) :][:_MOST_POSSIBLE]]
+
+
+def sections(
+    draws: Draws, links: Sequence[Link], names: Sequence[str], signs: Mapping[Link, str]
+) -> list[Section]:
+    """The likely links, their directions, and the other pairs."""
+    likely = [link for link in links if link.chance >= LIKELY]
+
+    def listing(title: str, meaning: str, some: Sequence[Link], most: int) -> Section:
+        rows = [_row(draws, link, names, signs) for link in some[:most]]
+        more = f"And {len(some) - most:,} more: " + either(
+            "posterior.edges() has", "--output writes"
+        )
+        headers = ["", "chance", *["sign"] * bool(signs), "direction"]
+        return Section(title, [meaning], headers, rows, [more + " them all."] * (len(some) > most))
+
+    meaning = "The two are related even given the other variables, as if one acted on the other."
+    found = [listing("Links", meaning, likely, _MOST_ROWS), _directions(draws, likely)]
+    meaning = "These links are possible, but less likely than not."
+    others = listing("Other pairs", meaning, links[len(likely) :], _MOST_POSSIBLE)
+    p = len(names) - sum(len(columns) - 1 for columns in draws.data.alike)
+    last = [_absence(draws, count)] if (count := p * (p - 1) // 2 - len(links)) > 0 else []
+    others = others._replace(
+        before=others.before if others.rows else (), after=[*others.after, *last]
+    )
+    return found * bool(likely) + [others] * bool(others.rows or last)
+
+
+def _row(draws: Draws, link: Link, names: Sequence[str], signs: Mapping[Link, str]) -> list[str]:
+    """Only an arrow that rests on more than observation is written as one."""
+    rests_on, mark = basis(draws, link), "--"
+    if rests_on is None:
+        direction = verdict(link)
+    elif rests_on == OBSERVATION:
+        direction = f"hint: -> ({percent(link.forward)})"
+    else:
+        direction, mark = f"from {rests_on}", "->"
+    pair = f"{names[link.x]} {mark} {names[link.y]}"
+    return [pair, percent(link.chance), *([signs[link]] if signs else []), direction]
+
+
+def _directions(draws: Draws, links: Sequence[Link]) -> Section:
+    verdicts = {verdict(link) for link in links}
+    lines = [_HINTS] * any(basis(draws, link) == OBSERVATION for link in links)
+    if OPEN in verdicts:
+        lines.append(
+            '"Cannot tell": either direction explains the rows equally well, and more rows are '
+            "unlikely to help. An experiment on one end, or knowing which comes first, would tell."
+        )
+    if UNSURE in verdicts:
+        lines.append('"Unsure": the likely graphs disagree. More rows may settle it.')
+    if draws.settings.knowledge is None and len(draws.data.names) > 2:
+        first, last = draws.data.names[0], draws.data.names[-1]
+        lines.append(
+            "Do some variables come first, in time or by their nature? Saying so settles directions "
+            f"as no observation can. If, say, {plain(first)} came first and {plain(last)} last, add:"
+        )
+        tiers = shlex.quote(tiers_text([[first], ..., [last]]))
+        python = f"knowledge=mecrs.Knowledge(tiers=[[{first!r}], ..., [{last!r}]])"
+        return Section("Directions", lines, to_paste=either(python, f"--tiers {tiers}"))
+    return Section("Directions", lines or ["All rest on knowledge or on experiments."])
+
+
+def _absence(draws: Draws, count: int) -> str:
+    """A link is likely once its evidence pays for half the log of the rows, and for its prior."""
+    pairs = f"Each of the other {counted(count, 'pair')}" if count > 1 else "The one other pair"
+    rows = max(draws.findings.subsample_rows or draws.data.worth or draws.data.n_rows, 1)
+    price = 0.5 * math.log(rows) + math.log(len(draws.data.names)) + 0.5
+    # One standard error more, so that five such links in six are seen.
+    seen = math.tanh(math.atanh(math.sqrt(1 - math.exp(-2 * min(price / rows, 5)))) + rows**-0.5)
+    more = ", or a stronger one between columns of many levels" * bool(draws.data.levels)
+    return (
+        f"{pairs} has a chance below {POSSIBLE:.0%} of a direct link. That is no proof of no "
+        f"effect: these rows would show a partial correlation of about {seen:.2f} or more, and can "
+        f"miss a weaker one{more}."
+    )

@@ -1,0 +1,131 @@
+//! Draws from the posterior of one subsample: exactly on few columns, and otherwise by a search
+//! from a random start and a short chain.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::posterior::adapt::TUNING;
+use crate::posterior::model::{Goals, Link, Model, links};
+use crate::posterior::moves::{Mover, Paths, Proposals, Replica, Scratch, Weighted};
+use crate::posterior::search::{Cooling, FOUND, Search, Workspace};
+use crate::score::flexible::tune;
+use crate::score::{Column, Set};
+use crate::{Generator, Result, Stop};
+
+/// The graphs that one subsample gave.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Subsample {
+    /// The edges of each, in rising order.
+    pub graphs: Vec<Vec<Link>>,
+    /// Roughly the nanoseconds that they took.
+    pub work: f64,
+    #[serde(skip)]
+    shares: OnceLock<FxHashMap<Link, [f64; 2]>>,
+}
+
+impl Subsample {
+    fn new(graphs: Vec<Vec<Link>>, work: f64) -> Self {
+        let subsample = Self { graphs, work, shares: OnceLock::new() };
+        // On the thread that drew them, and not between rounds.
+        subsample.shares();
+        subsample
+    }
+
+    /// For each pair as (higher, lower): the shares of the graphs with the arc to each of the two.
+    pub fn shares(&self) -> &FxHashMap<Link, [f64; 2]> {
+        self.shares.get_or_init(|| {
+            let mut shares = FxHashMap::<Link, [f64; 2]>::default();
+            for &(v, u) in self.graphs.iter().flatten() {
+                shares.entry((v.max(u), v.min(u))).or_default()[usize::from(v < u)] += 1.0;
+            }
+            shares.values_mut().flatten().for_each(|count| *count /= self.graphs.len() as f64);
+            shares
+        })
+    }
+}
+
+/// So many graphs. `known` parent sets are offered to the search, which ends early at `limit`.
+pub(super) fn draw(
+    model: &Model,
+    count: usize,
+    known: &[(Column, Set)],
+    cache_bytes: usize,
+    rng: &mut Generator,
+    [stop, limit]: [&Stop; 2],
+) -> Result<Subsample> {
+    if model.exact_seconds() < tune("EXACT", TUNING.exact_subsample) && !model.assumptions.per_class
+    {
+        let found =
+            model.exact(1, Goals { draws: count, precision: 1.0, is_limited: true }, rng, stop)?;
+        let mut links = found.edges.iter().map(|(u, v)| (v.0 as Column, u.0 as Column));
+        let graphs = found.sizes.iter().map(|&size| links.by_ref().take(size as usize).collect());
+        return Ok(Subsample::new(
+            graphs.collect(),
+            1e9 * model.exact_seconds() + (300 * count * model.p) as f64,
+        ));
+    }
+    let room = &mut Workspace::new(model, cache_bytes);
+    let mut search = Search::new(model, room, rng, limit);
+    for &(v, set) in known {
+        let score = search.climber.family(v.into(), set).score;
+        search.candidates[usize::from(v)].offer(&set, score, 0.9 * FOUND, 1.0);
+    }
+    let sweeps = tune("ANN", TUNING.subsample_sweeps as f64) as usize;
+    let cooling =
+        Cooling { sweeps, hottest: tune("HOT", 0.12), cool: tune("COOL", 2.0), ..TUNING.cooling };
+    let searched =
+        search.reorder(1.0).and_then(|()| if sweeps > 0 { search.anneal(cooling) } else { Ok(()) });
+    searched.and_then(|()| search.polish()).or_else(|_| stop.check())?;
+
+    let (p, Search { graph, candidates, .. }) = (model.p, search);
+    let mut weights = Vec::from_iter((0..p).map(|v| vec![((v + 1) % p, 1e-9)]));
+    for (v, list) in candidates.iter().enumerate() {
+        for entry in list.entries() {
+            for u in entry.set.iter() {
+                let chance = if graph[v].has(u) {
+                    0.1 / list.entries().len() as f64
+                } else {
+                    f64::from(entry.chance) + 0.003
+                };
+                weights[v].push((u, chance));
+                weights[u].push((v, chance / 4.0));
+            }
+        }
+    }
+    let parents = Vec::from_iter(weights.into_iter().map(|it| Weighted::new(it.into_iter(), 128)));
+    let tickets = Vec::from_iter(parents.iter().flat_map(|it| it.counts(p)));
+    let mut pairs = Vec::from_iter(links(&graph).map(|(v, u)| (u.min(v), u.max(v))));
+    pairs.retain(|&(u, v)| model.may_reverse_freely(u.into(), v.into()));
+    let (paths, replica) = (Paths::new(p, &pairs), &mut Replica::new(model, room, graph));
+    let (proposals, scratch) = (Proposals::new(model, &parents, &tickets), &mut Scratch::default());
+    let mut mover = Mover {
+        model,
+        proposals,
+        beta: 1.0,
+        regresses: true,
+        replica,
+        room,
+        scratch,
+        rng,
+        tallies: None,
+    };
+    let mut graphs = Vec::new();
+    let (edges, reversals) = (tune("EM", 6.0) * p as f64, tune("RM", 1.0) * p as f64);
+    for sweep in 0..TUNING.subsample_warm_up + count {
+        stop.check()?;
+        (0..edges as usize).for_each(|_| mover.edge());
+        (0..reversals as usize).for_each(|_| mover.reverse());
+        if !pairs.is_empty() {
+            mover.reverse_paths(&paths, 2 * pairs.len());
+        }
+        graphs.extend(
+            (sweep >= TUNING.subsample_warm_up).then(|| links(&mover.replica.graph).collect()),
+        );
+        if !graphs.is_empty() && limit.is_raised() {
+            break;
+        }
+    }
+    stop.check().map(|()| Subsample::new(graphs, room.scorer.meter.take()))
+}

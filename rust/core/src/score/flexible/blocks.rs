@@ -1,0 +1,286 @@
+//! The flexible score on blocks.
+//!
+//! On m rows, φ(S) is −(m/2) ln |R of the blocks of S|, less its expectation under independence, and
+//! less a penalty for each pair in S. Any penalty that is symmetric in a pair keeps classes equal.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use multiversion::multiversion;
+use statrs::function::gamma::digamma;
+
+use super::algebra::{ln_determinant, mean_products};
+use super::{REFUSED, tune};
+use crate::Result;
+use crate::score::arrays::UNSOUND;
+use crate::score::precision::pivots;
+use crate::score::{Arrays, Column, Design, Family, Linear, MAX_PARENTS, Score, Scratch};
+
+/// What a pair pays for each product of two coded columns beyond its first.
+const DIMENSION: f64 = 0.6;
+/// Keeps exact copies finite. Anything larger would make false links between near copies.
+const RIDGE: f64 = 1e-8;
+
+pub(super) struct Blocks {
+    pub groups: Vec<Group>,
+    /// For each pair, the share of the rows in which both are seen. It is empty with no gaps.
+    pub shares: Arc<[f64]>,
+}
+
+/// What the rows of one group say.
+pub(super) struct Group {
+    /// The rows that they count for.
+    rows: f64,
+    /// Column v is coded as `starts[v]..starts[v + 1]`, which is never empty.
+    starts: Vec<usize>,
+    /// The correlations, row by row. Within a block there are none.
+    matrix: Vec<f64>,
+    /// The most that one row holds of each block's squares, as a share of one coded column's.
+    leverages: Vec<f64>,
+    bent: Vec<bool>,
+    /// What every pair pays.
+    penalty: f64,
+    /// The expectation of ln |R| under independence, by the number of coded columns.
+    expected: Vec<f64>,
+    usual: [f64; MAX_PARENTS + 1],
+}
+
+#[derive(Default)]
+struct Room {
+    indices: Vec<usize>,
+    numbers: Vec<f64>,
+    small: Vec<f64>,
+}
+
+impl Group {
+    /// From each column's whitened block on `n` rows, which count for `rows`.
+    pub fn of(mut blocks: Vec<Vec<Vec<f64>>>, n: usize, rows: f64, bent: Vec<bool>) -> Self {
+        let (mut starts, mut leverages) = (vec![0], Vec::new());
+        for block in &mut blocks {
+            block.resize_with(block.len().max(1), || vec![0.0; n]);
+            starts.push(starts[starts.len() - 1] + block.len());
+            let squares = |row: usize| block.iter().map(|it| it[row].powi(2)).sum::<f64>();
+            leverages.push((0..n).map(squares).fold(0.0, f64::max) / n.max(1) as f64);
+        }
+        let mut matrix = mean_products(&Vec::from_iter(blocks.iter().flatten()));
+        matrix.iter_mut().step_by(starts[blocks.len()] + 1).for_each(|x| *x = 1.0 + RIDGE);
+        Self { bent, ..Self::new(rows, starts, matrix, leverages) }
+    }
+
+    fn new(rows: f64, starts: Vec<usize>, matrix: Vec<f64>, leverages: Vec<f64>) -> Self {
+        let mut expected = vec![0.0];
+        for k in 0..starts[leverages.len()].min(rows as usize / 2) {
+            expected.push(
+                expected[k] + digamma((rows - 1.0 - k as f64) / 2.0) - digamma((rows - 1.0) / 2.0),
+            );
+        }
+        let penalty =
+            0.5 * rows.max(tune("MINROWS", 1.0)).ln() + tune("PEN", 0.0) + tune("EPS", 0.0) * rows;
+        let usual = [penalty + 0.5; MAX_PARENTS + 1];
+        let bent = vec![false; leverages.len()];
+        Self { rows, starts, matrix, leverages, penalty, expected, usual, bent }
+    }
+
+    fn width(&self) -> usize {
+        self.starts[self.leverages.len()]
+    }
+
+    fn span(&self, v: usize) -> Range<usize> {
+        self.starts[v]..self.starts[v + 1]
+    }
+
+    /// What ln |R| is expected to fall by, when `more` coded columns join `k` others. None if they
+    /// would be more than half the rows.
+    fn expected_fall(&self, k: usize, more: usize) -> Option<f64> {
+        Some(self.expected.get(k + more)? - self.expected[k] - self.expected[more])
+    }
+}
+
+impl Blocks {
+    /// A pair also pays what one row could gain for it, so that a coincidence of two rare levels
+    /// makes no link. Imputed cells are no evidence, and repeat what chance put in the others, so
+    /// it pays more the fewer rows have both.
+    #[inline]
+    fn penalty(&self, group: &Group, u: usize, v: usize) -> f64 {
+        let products = (group.span(u).len() * group.span(v).len()) as f64;
+        let one_row = group.rows / 2.0 * group.leverages[u] * group.leverages[v];
+        let (a, b) = (group.bent[u], group.bent[v]);
+        let misfit = group.rows
+            * if a && b {
+                super::T[1].load()
+            } else if a || b {
+                super::T[2].load()
+            } else {
+                0.0
+            };
+        let usual = group.penalty
+            + super::T[0].load() * (products - 1.0)
+            + super::T[3].load() * one_row
+            + misfit;
+        let share = self.shares.get(u * group.leverages.len() + v).copied().unwrap_or(1.0);
+        let _ = DIMENSION;
+        usual + (1.0 / share - 1.0) * (usual - misfit + products / 2.0 + super::T[4].load())
+    }
+
+    pub fn load(mut arrays: Arrays, design: &Design) -> Result<Self> {
+        let (p, count) = (design.group_of.len(), design.left_out.len());
+        let rows = arrays.take::<f64>("rows", Some(count))?;
+        let widths = arrays.take::<u16>("widths", Some(count * p))?;
+        let leverages = arrays.take::<f64>("leverages", Some(count * p))?;
+        let (mut matrices, shares) =
+            (arrays.take::<f64>("matrices", None)?, arrays.take("shares", None)?);
+        let is_sound = rows.iter().all(|rows| (0.0..1e12).contains(rows))
+            && !widths.contains(&0)
+            && leverages.iter().chain(&matrices).all(|x| x.abs() < 1e3)
+            && (shares.is_empty() || shares.len() == p * p)
+            && shares.iter().all(|share| (1e-9..=1.0).contains(share));
+        let group = |at: usize| {
+            let mut starts = vec![0];
+            (0..p).for_each(|v| starts.push(starts[v] + usize::from(widths[at * p + v])));
+            let size = Some(starts[p].pow(2)).filter(|&size| is_sound && size <= matrices.len())?;
+            let matrix = matrices.drain(..size).collect();
+            Some(Group::new(rows[at], starts, matrix, leverages[at * p..][..p].to_vec()))
+        };
+        let groups = (0..count).map(group).collect::<Option<_>>().ok_or(UNSOUND)?;
+        Ok(Self { groups, shares: shares.into() })
+    }
+
+    fn family(&self, Family { group, child, parents }: Family<'_>, room: &mut Room) -> f64 {
+        let (group, Room { indices, small, .. }) = (&self.groups[group], room);
+        indices.clear();
+        indices.extend(group.span(child));
+        parents.iter().for_each(|&u| indices.extend(group.span(u.into())));
+        let (own, size) = (group.span(child).len(), indices.len());
+        let Some(expected) = group.expected_fall(size - own, own) else {
+            return REFUSED * parents.len() as f64;
+        };
+        let (matrix, width) = (&group.matrix[..], group.width());
+        let ln_product = |pivots: &[f64]| pivots[..own].iter().product::<f64>().ln();
+        let ln_left = match size {
+            ..=4 => ln_product(&pivots::<4>(matrix, width, indices, RIDGE)),
+            5..=8 => ln_product(&pivots::<8>(matrix, width, indices, RIDGE)),
+            9..=12 => ln_product(&pivots::<12>(matrix, width, indices, RIDGE)),
+            13..=16 => ln_product(&pivots::<16>(matrix, width, indices, RIDGE)),
+            _ => {
+                indices.rotate_left(own);
+                small.clear();
+                small.extend(
+                    indices.iter().flat_map(|i| indices.iter().map(move |j| matrix[i * width + j])),
+                );
+                ln_determinant(small, size, size - own, RIDGE)
+            }
+        };
+        let penalties = parents.iter().map(|&u| self.penalty(group, u.into(), child));
+        group.rows / 2.0 * (expected - ln_left) - penalties.sum::<f64>()
+    }
+}
+
+impl Score for Blocks {
+    fn of_set(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> f64 {
+        let family = |at: usize| Family { group, child: set[at].into(), parents: &set[..at] };
+        (0..set.len()).map(|at| self.family(family(at), scratch.get())).sum()
+    }
+
+    fn cost(&self, parents: f64) -> f64 {
+        let size =
+            (parents + 1.0) * self.groups[0].width() as f64 / self.groups[0].leverages.len() as f64;
+        60.0 + 2.0 * size.powi(2) + size.powi(3) / 6.0
+    }
+
+    fn of_family(&self, family: Family<'_>, scratch: &mut Scratch) -> Option<f64> {
+        Some(self.family(family, scratch.get()))
+    }
+
+    /// A further parent gains as much as its own determinant falls when the child joins the parents.
+    fn additions(
+        &self,
+        family: Family<'_>,
+        floor: f64,
+        scratch: &mut Scratch,
+    ) -> Option<Vec<(Column, f64)>> {
+        let (group, v, room) = (&self.groups[family.group], family.child, scratch.get::<Room>());
+        let now = self.family(family, room);
+        let Room { indices, numbers, small } = room;
+        indices.clear();
+        family.parents.iter().for_each(|&u| indices.extend(group.span(u.into())));
+        let (k, own, width) = (indices.len(), group.span(v).len(), group.width());
+        indices.extend(group.span(v));
+        let Some(expected) = group.expected_fall(k, own) else { return Some(Vec::new()) };
+        numbers.clear();
+        numbers.resize(2 * width, 1.0 + RIDGE);
+        indices.iter().for_each(|i| numbers.extend_from_slice(&group.matrix[i * width..][..width]));
+        let (variances, factors) = numbers.split_at_mut(2 * width);
+        let (without, with) = variances.split_at_mut(width);
+        factorise(indices, k, factors, without, with);
+
+        let (half, mut found) = (group.rows / 2.0, Vec::new());
+        for j in (0..group.leverages.len()).filter(|&j| j != v) {
+            let span = group.span(j);
+            let ratio = without[span.start].max(RIDGE) / with[span.start].max(RIDGE);
+            // From ln x ≤ x − 1. It spares most columns the logarithm.
+            let is_hopeless = span.len() == 1 && now + half * (ratio - 1.0) - group.penalty < floor;
+            if is_hopeless || family.parents.contains(&(j as Column)) {
+                continue;
+            }
+            let Some(more) = group.expected_fall(k + span.len(), own) else { continue };
+            let mut ln_given = |count: usize| {
+                small.clear();
+                for (a, b) in span.clone().flat_map(|a| span.clone().map(move |b| (a, b))) {
+                    let rows = factors.chunks_exact(width).take(if b <= a { count } else { 0 });
+                    small.push(
+                        group.matrix[a * width + b] - rows.map(|it| it[a] * it[b]).sum::<f64>(),
+                    );
+                }
+                ln_determinant(small, span.len(), 0, RIDGE)
+            };
+            let fall = if span.len() == 1 { ratio.ln() } else { ln_given(k) - ln_given(k + own) };
+            let score = now + half * (fall + more - expected) - self.penalty(group, j, v);
+            found.extend((score > floor).then_some((j as Column, score)));
+        }
+        Some(found)
+    }
+
+    fn additions_cost(&self, parents: f64) -> Option<f64> {
+        let (width, p) = (self.groups[0].width() as f64, self.groups[0].leverages.len() as f64);
+        let k = (parents + 1.0) * width / p;
+        Some(1000.0 + p * 8.0 + width * k * k / 3.0 + (width - p) * (40.0 + 6.0 * k))
+    }
+
+    fn linear(&self, group: usize) -> Option<Linear<'_>> {
+        let Group { rows, matrix, usual, leverages, .. } = &self.groups[group];
+        let linear = Linear { matrix, rows: *rows, penalties: usual };
+        (self.groups[group].width() == leverages.len()).then_some(linear)
+    }
+
+    fn arrays(&self) -> Arrays {
+        let groups = self.groups.iter();
+        let widths =
+            groups.clone().flat_map(|it| it.starts.windows(2).map(|it| (it[1] - it[0]) as u16));
+        Arrays::default()
+            .with("rows", groups.clone().map(|it| it.rows).collect())
+            .with("widths", widths.collect())
+            .with("leverages", groups.clone().flat_map(|it| &it.leverages).copied().collect())
+            .with("matrices", groups.flat_map(|it| &it.matrix).copied().collect())
+            .with("shares", self.shares.to_vec())
+    }
+}
+
+/// Turns the rows of R at these `indices` into those of its Cholesky factor. Each coded column's
+/// variance is conditioned on the first `k` of them in `without`, and on all in `with`.
+#[multiversion(targets("x86_64+avx2"))]
+fn factorise(indices: &[usize], k: usize, rows: &mut [f64], without: &mut [f64], with: &mut [f64]) {
+    let width = with.len();
+    for (a, &i) in indices.iter().enumerate() {
+        if a == k {
+            without.copy_from_slice(with);
+        }
+        let (row, later) = rows[a * width..].split_at_mut(width);
+        let scale = row[i].max(RIDGE).sqrt().recip();
+        row.iter_mut().for_each(|x| *x *= scale);
+        with.iter_mut().zip(&*row).for_each(|(variance, x)| *variance -= x * x);
+        for (other, &j) in later.chunks_exact_mut(width).zip(&indices[a + 1..]) {
+            let slope = row[j];
+            other.iter_mut().zip(&*row).for_each(|(y, x)| *y -= slope * x);
+        }
+    }
+}

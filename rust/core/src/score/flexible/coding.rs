@@ -1,0 +1,227 @@
+//! How a column becomes a block of numbers.
+//!
+//! Unordered levels become indicators. A number or an ordered level has a *straight part*, and if
+//! another column follows them also *bends*: a natural cubic spline of the straight part.
+
+use super::algebra::{dot, mean, mean_products, standardise, sweep, whitened};
+use super::tune;
+use crate::score::table::{GAP, Order};
+use crate::score::{Table, Values};
+use crate::{Result, Stop, normal_quantile};
+
+/// Values are clipped at half this central range beyond it, so that a wild cell weighs little.
+const CENTRAL: [f64; 2] = [0.05, 0.95];
+/// A column that is still more skewed than this is replaced by its normal scores. Doing that to
+/// every column would bend relations that were straight.
+const SKEWED: f64 = 1.0;
+/// Normal scores are interpolated between so many quantiles.
+const QUANTILES: usize = 512;
+const KNOTS: [f64; 4] = [0.04, 0.347, 0.653, 0.96];
+/// Bends are kept if they explain this share of another column's variance, given at most so many
+/// straight parts.
+const WORTH_BENDING: f64 = 0.01;
+const NEIGHBOURS: usize = 40;
+/// Levels that a sample has fewer rows of are pooled, as are all but the commonest.
+const RARE: f64 = 4.0;
+const MOST_LEVELS: usize = 64;
+
+pub(super) enum Coding {
+    /// Each row's straight part, or NaN. With fewer than three knots there are no bends.
+    Number { straight: Vec<f32>, knots: Vec<f64> },
+    /// Each row's pooled level, or [`GAP`]. The first has no indicator.
+    Levels { codes: Vec<u16>, levels: usize },
+}
+
+impl Coding {
+    /// Those of all columns, chosen on these `rows`, for samples of `size` rows.
+    pub fn of_table(table: &Table, rows: &[u32], size: usize, stop: &Stop) -> Result<Vec<Self>> {
+        let code = |(column, &order): (&Values, &Order)| {
+            stop.check().map(|()| match column {
+                Values::Continuous(values) => Self::number(values, rows),
+                Values::Discrete { codes, levels } if order == Order::None || *levels < 3 => {
+                    Self::levels(codes, *levels, size)
+                }
+                Values::Discrete { codes, .. } => {
+                    let value = |&code: &u16| if code == GAP { f64::NAN } else { code.into() };
+                    Self::number(&Vec::from_iter(codes.iter().map(value)), rows)
+                }
+            })
+        };
+        let codings = table.columns.iter().zip(&table.orders).map(code);
+        let mut codings = codings.collect::<Result<Vec<_>>>()?;
+        straighten(&mut codings, rows, stop)?;
+        Ok(codings)
+    }
+
+    fn number(values: &[f64], rows: &[u32]) -> Self {
+        let seen = rows.iter().map(|&row| values[row as usize]).filter(|x| !x.is_nan());
+        let mut sorted = Vec::from_iter(seen);
+        sorted.sort_unstable_by(f64::total_cmp);
+        sorted.extend(sorted.is_empty().then_some(0.0));
+        // Quarters, so that no difference overflows.
+        let [low, high] = CENTRAL.map(|share| quantile(&sorted, share) / 4.0);
+        let clipped = |x: f64| ((x / 4.0 - low) / (high - low) - 0.5).clamp(-1.0, 1.0);
+        let mut standard = Vec::from_iter(sorted.iter().map(|&x| clipped(x)));
+        standardise(&mut standard);
+        let skew = standard.iter().map(|z| z.powi(3)).sum::<f64>() / sorted.len() as f64;
+        let scores =
+            (high <= low || skew.abs() > tune("SKEWED", SKEWED)).then(|| NormalScores::of(&sorted));
+        let straight = |x: f64| scores.as_ref().map_or_else(|| clipped(x), |it| it.at(x)) as f32;
+
+        let knots_of = |sorted: &[f64]| {
+            let mut knots = Vec::from(KNOTS.map(|it| f64::from(straight(quantile(sorted, it)))));
+            knots.dedup();
+            knots
+        };
+        let mut knots = knots_of(&sorted);
+        if knots.len() < KNOTS.len() {
+            sorted.dedup();
+            knots = knots_of(&sorted);
+        }
+        Self::Number { straight: values.iter().map(|&x| straight(x)).collect(), knots }
+    }
+
+    fn levels(codes: &[u16], levels: usize, size: usize) -> Self {
+        let mut counts = vec![0; levels];
+        codes.iter().filter(|&&code| code != GAP).for_each(|&code| counts[usize::from(code)] += 1);
+        let mut ranked = Vec::from_iter((0..levels).filter(|&level| counts[level] > 0));
+        ranked.sort_by_key(|&level| std::cmp::Reverse(counts[level]));
+        let is_common = |count: usize| (count * size) as f64 >= RARE * codes.len() as f64;
+        let common = ranked.iter().take(MOST_LEVELS).filter(|&&it| is_common(counts[it])).count();
+        let pooled: usize = ranked[common..].iter().map(|&level| counts[level]).sum();
+        // A pool that is itself rare joins the last common level.
+        let last = if is_common(pooled) { common } else { common.saturating_sub(1) }.max(1);
+        let mut pools = vec![0; levels];
+        (0..).zip(&ranked).for_each(|(rank, &level)| pools[level] = last.min(rank) as u16);
+        let codes = codes.iter().map(|&code| *pools.get(usize::from(code)).unwrap_or(&GAP));
+        Self::Levels { codes: codes.collect(), levels: last + 1 }
+    }
+
+    pub fn is_gap(&self, row: u32) -> bool {
+        match self {
+            Self::Number { straight, .. } => straight[row as usize].is_nan(),
+            Self::Levels { codes, .. } => codes[row as usize] == GAP,
+        }
+    }
+
+    pub fn has_bends(&self) -> bool {
+        matches!(self, Self::Number { knots, .. } if knots.len() > 2)
+    }
+
+    /// The block on these rows, with its straight part first. Its columns are uncorrelated and
+    /// standard, and a gap stands at their means.
+    pub fn block(&self, rows: &[u32]) -> Vec<Vec<f64>> {
+        let seen = Vec::from_iter((0..rows.len()).filter(|&at| !self.is_gap(rows[at])));
+        let places = seen.iter().map(|&at| rows[at] as usize);
+        let block = match self {
+            Self::Number { straight, knots } => {
+                let straight = Vec::from_iter(places.map(|row| f64::from(straight[row])));
+                let bend = |at| straight.iter().map(|&z| bend(knots, at, z)).collect();
+                let bends = (0..knots.len().saturating_sub(2)).map(bend);
+                whitened([straight.clone()].into_iter().chain(bends))
+            }
+            Self::Levels { codes, levels } => {
+                let is = |level| places.clone().map(|row| f64::from(codes[row] == level)).collect();
+                whitened((1..*levels as u16).map(is))
+            }
+        };
+        let padded = |column: Vec<f64>| {
+            let mut whole = vec![0.0; rows.len()];
+            seen.iter().zip(column).for_each(|(&at, x)| whole[at] = x);
+            whole
+        };
+        if seen.len() == rows.len() { block } else { block.into_iter().map(padded).collect() }
+    }
+}
+
+fn quantile(sorted: &[f64], share: f64) -> f64 {
+    sorted[(share * (sorted.len() - 1) as f64).round() as usize]
+}
+
+/// One function of the natural cubic spline on these knots (Hastie, Tibshirani and Friedman, 5.2.1).
+fn bend(knots: &[f64], at: usize, z: f64) -> f64 {
+    let (last, cube) = (knots[knots.len() - 1], |knot: f64| (z - knot).max(0.0).powi(3));
+    let slope = |knot: f64| (cube(knot) - cube(last)) / (last - knot);
+    slope(knots[at]) - slope(knots[knots.len() - 2])
+}
+
+/// Some values in rising order, each with the normal quantile of its middle rank.
+struct NormalScores(Vec<(f64, f64)>);
+
+impl NormalScores {
+    fn of(sorted: &[f64]) -> Self {
+        // Even steps of the cosine put more of them in the tails.
+        let share =
+            |at: usize| 0.5 - 0.5 * (std::f64::consts::PI * at as f64 / QUANTILES as f64).cos();
+        let mut values = Vec::from_iter((0..=QUANTILES).map(|at| quantile(sorted, share(at))));
+        values.dedup();
+        let score = |x: f64| {
+            let ranks = sorted.partition_point(|&y| y < x) + sorted.partition_point(|&y| y <= x);
+            (x / 4.0, normal_quantile((ranks + 1) as f64 / 2.0 / (sorted.len() + 1) as f64))
+        };
+        Self(values.into_iter().map(score).collect())
+    }
+
+    fn at(&self, x: f64) -> f64 {
+        let above = self.0.partition_point(|point| point.0 < x / 4.0);
+        let [(a, low), (b, high)] =
+            [above.saturating_sub(1), above.min(self.0.len() - 1)].map(|at| self.0[at]);
+        if a < b || x.is_nan() { low + (high - low) * (x / 4.0 - a) / (b - a) } else { low }
+    }
+}
+
+/// Takes the bends from each column that no other follows, given the straight parts near it. Bends
+/// for every column would link the children of the same parents, which all bend with their product.
+fn straighten(codings: &mut [Coding], rows: &[u32], stop: &Stop) -> Result<()> {
+    let (mut straights, mut owners, mut bends) = (Vec::new(), Vec::new(), Vec::new());
+    for (v, coding) in codings.iter().enumerate() {
+        stop.check()?;
+        let mut block = coding.block(rows);
+        bends.push(block.split_off(if coding.has_bends() {
+            block.len().min(1)
+        } else {
+            block.len()
+        }));
+        owners.extend(block.iter().map(|_| v));
+        straights.extend(block);
+    }
+    let (width, n, matrix) = (straights.len(), rows.len() as f64, mean_products(&straights));
+    let chance = tune("BCH", 2.0) + 2.0 * (codings.len() as f64).ln();
+    for (u, bends) in bends.iter().enumerate().filter(|it| !it.1.is_empty()) {
+        stop.check()?;
+        let own = owners.partition_point(|&owner| owner < u);
+        let with_all =
+            |bend: &Vec<f64>| Vec::from_iter(straights.iter().map(|it| dot(it, bend) / n));
+        let crossed = Vec::from_iter(bends.iter().map(with_all));
+        let tie = |j: usize| {
+            matrix[own * width + j].powi(2) + crossed.iter().map(|it| it[j].powi(2)).sum::<f64>()
+        };
+        let mut near = Vec::from_iter((0..width).filter(|&j| j != own).map(|j| (tie(j), j)));
+        near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let near = near.iter().map(|it| it.1).take(NEIGHBOURS.min(rows.len() / 8));
+        let near = Vec::from_iter([own].into_iter().chain(near));
+
+        let (k, size) = (near.len(), near.len() + bends.len());
+        let entry = |(a, b): (usize, usize)| match (a.min(b), a.max(b)) {
+            (a, b) if b < k => matrix[near[a] * width + near[b]],
+            (a, b) if a < k => crossed[b - k][near[a]],
+            (a, b) => dot(&bends[a - k], &bends[b - k]) / n,
+        };
+        let mut small = Vec::from_iter((0..size * size).map(|at| entry((at / size, at % size))));
+        let swept = Vec::from_iter((0..k).filter(|&a| sweep(&mut small, size, a)));
+        let left = |small: &[f64]| Vec::from_iter(swept.iter().map(|a| -1.0 / small[a * size + a]));
+        let before = left(&small);
+        (k..size).for_each(|a| _ = sweep(&mut small, size, a));
+        let follows = |(at, (old, new)): (usize, (f64, f64))| {
+            let seen = mean(&[1.0]);
+            swept[at] > 0
+                && old - new > tune("WB", WORTH_BENDING) * seen
+                && (n - size as f64) / 2.0 * (old / new).ln() > chance
+        };
+        let is_followed = before.into_iter().zip(left(&small)).enumerate().any(follows);
+        if let (Coding::Number { knots, .. }, false) = (&mut codings[u], is_followed) {
+            knots.clear();
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,200 @@
+//! The flexible score, for skewed, curved, mixed and incomplete tables, and samples of such tables.
+//!
+//! It gives a generalised posterior, whose worth is measured and not derived. As a rule each column
+//! is a block of numbers. A table of categories is scored by counts, since blocks cannot see parents
+//! that act only together.
+
+mod algebra;
+mod blocks;
+mod coding;
+mod impute;
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rand::SeedableRng;
+
+use self::algebra::dot;
+use self::blocks::{Blocks, Group};
+use self::coding::Coding;
+use self::impute::{Imputer, Sources};
+use super::discrete::Discrete;
+use super::table::Order;
+use super::{Arrays, Design, Evidence, Kind, Options, Score, Table, Values};
+use crate::{Generator, Result, Stop};
+
+pub(crate) fn tune(name: &str, usual: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter().find(|it| it.0 == name).map_or(usual, |it| it.1)
+}
+pub(crate) struct L(std::sync::LazyLock<f64>);
+impl L {
+    #[inline]
+    pub fn load(&self) -> f64 {
+        *self.0
+    }
+}
+pub(crate) static T: [L; 5] = [
+    L(std::sync::LazyLock::new(|| tune("DIM", 0.6))),
+    L(std::sync::LazyLock::new(|| tune("BB", 0.0))),
+    L(std::sync::LazyLock::new(|| tune("B1", 0.0))),
+    L(std::sync::LazyLock::new(|| tune("ROW", 1.0))),
+    L(std::sync::LazyLock::new(|| tune("GAP", 2.0))),
+];
+
+/// The score of each parent in a family that is too wide for the rows. No evidence makes up for it.
+pub(super) const REFUSED: f64 = -1e7;
+/// Codings are chosen on at most so many rows, and so many cells.
+const MOST_ROWS: usize = 20_000;
+const MOST_CELLS: usize = 4_000_000;
+/// A family that is scored by counts has at least so many rows for each cell that occurs.
+const ROWS_A_CELL: f64 = 4.0;
+/// Numbered levels are taken to be ordered if that keeps this share of their strongest dependence.
+const ORDERED: f64 = 0.7;
+
+pub(super) const KIND: Kind = Kind { name: "flexible", build, load };
+
+/// On all the rows, with gaps imputed once. They count for `rows`, if that is given.
+fn build(table: &Table, options: &Options, stop: &Stop) -> Result<Box<dyn Score>> {
+    let (coded, rng) = (Coded::new(table, table.n_rows, stop)?, &mut Generator::seed_from_u64(0));
+    let worth = options.get("rows").map_or(1.0, |rows| rows / table.n_rows.max(1) as f64);
+    coded.score(table, &table.rows_of(0), worth, rng, stop)
+}
+
+fn load(arrays: Arrays, design: &Design) -> Result<Box<dyn Score>> {
+    match arrays.0.contains_key("counts") {
+        true => (Discrete::KIND.load)(arrays, design),
+        false => Ok(Box::new(Blocks::load(arrays, design)?)),
+    }
+}
+
+/// What is chosen once for a table, and serves all its samples.
+pub(crate) struct Coded {
+    codings: Vec<Coding>,
+    imputer: Imputer,
+    shares: Arc<[f64]>,
+    pub by_counts: bool,
+}
+
+impl Coded {
+    /// For samples of `size` rows. It depends on no seed.
+    pub fn new(table: &Table, size: usize, stop: &Stop) -> Result<Self> {
+        let (p, rng) = (table.columns.len(), &mut Generator::seed_from_u64(0));
+        let rows = table.sample_rows(MOST_ROWS.min(MOST_CELLS / p).max(1000), rng);
+        let codings = Coding::of_table(table, &rows, size, stop)?;
+        let gaps = (0..p).filter(|&v| table.columns[v].has_gaps());
+        let imputer = Imputer::new(&codings, gaps, &rows[..], rng, stop)?;
+        let shares = if table.has_gaps() { shares(&codings, &rows) } else { Vec::new() };
+        let by_counts = suits_counts(table, &codings, &rows);
+        Ok(Self { codings, imputer, shares: shares.into(), by_counts })
+    }
+
+    /// These rows as a table with no gaps.
+    pub fn completed(
+        &self,
+        table: &Table,
+        rows: &[u32],
+        rng: &mut Generator,
+        stop: &Stop,
+    ) -> Result<Table> {
+        Ok(table.taken(rows, &self.imputer.fill(&self.codings, rows, rng, stop)?))
+    }
+
+    /// The flexible score on these rows.
+    pub fn evidence(
+        &self,
+        table: &Table,
+        rows: &[u32],
+        rng: &mut Generator,
+        stop: &Stop,
+    ) -> Result<Evidence> {
+        let score = self.score(table, rows, 1.0, rng, stop)?;
+        Ok(Evidence { name: KIND.name, design: table.design.clone(), score })
+    }
+
+    /// Each row counts for `worth`, except in counts.
+    fn score(
+        &self,
+        table: &Table,
+        rows: &[u32],
+        worth: f64,
+        rng: &mut Generator,
+        stop: &Stop,
+    ) -> Result<Box<dyn Score>> {
+        if self.by_counts {
+            let options = [
+                ("rows_a_cell".into(), tune("RAC", ROWS_A_CELL)),
+                ("ess".into(), tune("ESS", 1.0)),
+            ]
+            .into();
+            return (Discrete::KIND.build)(
+                &self.completed(table, rows, rng, stop)?,
+                &options,
+                stop,
+            );
+        }
+        let sources: Sources = self.imputer.fill(&self.codings, rows, rng, stop)?;
+        let group = |group: usize| {
+            let kept = Vec::from_iter((0..rows.len()).filter(|&at| table.is_in(group, rows[at])));
+            let block = |(coding, rows): (&Coding, &Vec<u32>)| {
+                stop.check()
+                    .map(|()| coding.block(&Vec::from_iter(kept.iter().map(|&at| rows[at]))))
+            };
+            let blocks = self.codings.iter().zip(&sources).map(block).collect::<Result<_>>()?;
+            Ok(Group::of(
+                blocks,
+                kept.len(),
+                worth * kept.len() as f64,
+                self.codings.iter().map(Coding::has_bends).collect(),
+            ))
+        };
+        let groups = (0..table.n_groups()).map(group).collect::<Result<_>>()?;
+        Ok(Box::new(Blocks { groups, shares: self.shares.clone() }))
+    }
+}
+
+/// For each pair of columns, the share of these rows that has both.
+fn shares(codings: &[Coding], rows: &[u32]) -> Vec<f64> {
+    let seen = |coding: &Coding| {
+        FixedBitSet::from_iter((0..rows.len()).filter(|&at| !coding.is_gap(rows[at])))
+    };
+    let seen = Vec::from_iter(codings.iter().map(seen));
+    let share = |a: &FixedBitSet, b| a.intersection_count(b).max(1) as f64 / rows.len() as f64;
+    seen.iter().flat_map(|a| seen.iter().map(move |b| share(a, b))).collect()
+}
+
+/// Whether all columns are discrete, and most have no order. Numbered levels have one if their
+/// straight parts hold most of each column's strongest dependence, as a scale's answers do.
+fn suits_counts(table: &Table, codings: &[Coding], rows: &[u32]) -> bool {
+    let p = codings.len();
+    let ordered = Vec::from_iter((0..p).filter(|&v| matches!(codings[v], Coding::Number { .. })));
+    let declared = ordered.iter().filter(|&&v| table.orders[v] == Order::Declared).count();
+    if table.columns.iter().any(|it| matches!(it, Values::Continuous(_))) || 2 * declared >= p {
+        return false;
+    }
+    if 2 * ordered.len() < p {
+        return true;
+    }
+    let (n, some) = (rows.len() as f64, &ordered[..ordered.len().min(200)]);
+    let straights = Vec::from_iter(some.iter().map(|&v| codings[v].block(rows).into_iter().next()));
+    let (mut linear, mut whole) = (0.0, 0.0);
+    for (a, &u) in some.iter().enumerate() {
+        let others = some.iter().enumerate().filter(|it| it.0 != a);
+        let strongest = others.map(|(b, &v)| (table.contingency(u, v, rows), b));
+        // Only a dependence that is far beyond chance has a say.
+        let strongest = strongest.max_by(|x, y| x.0.total_cmp(&y.0)).filter(|it| it.0 * n > 50.0);
+        if let Some(((contingency, b), x)) = strongest.zip(straights[a].as_ref()) {
+            let shared = |y: &Vec<f64>| dot(x, y).powi(2) * n * n / (dot(x, x) * dot(y, y)).powi(2);
+            linear += straights[b].as_ref().map_or(0.0, shared);
+            whole += contingency;
+        }
+    }
+    if tune("DEBUG", 0.0) > 0.0 {
+        eprintln!("ordered share {}", linear / whole);
+    }
+    linear < ORDERED * whole
+}
