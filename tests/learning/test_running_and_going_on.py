@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mecrs
-from learning_helpers import GARDEN, assert_same_posterior, both_methods, linear_columns, named
+from learning_helpers import GARDEN, assert_same_posterior, every_method, linear_columns, named
 from mecrs.learning.posterior import PosteriorSampler
 from run_helpers import (
     Inline,
@@ -22,7 +22,7 @@ from run_helpers import (
     wait_until,
 )
 
-CALL = {"method": "mcmc", "draws": 50, "precision": 0.02, "seed": 7}
+CALL = {"draws": 50, "precision": 0.02, "seed": 7}
 
 
 @pytest.fixture(scope="module")
@@ -32,19 +32,24 @@ def table(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module", params=["mcmc", "subsample"])
+def call(request):
+    return CALL | {"method": request.param}
+
+
 @pytest.fixture(scope="module")
-def expected(table):
-    return mecrs.learn(table, cores=1, **CALL)
+def expected(table, call):
+    return mecrs.learn(table, cores=1, **call)
 
 
-def test_threads_and_short_pieces_change_nothing(table, expected, monkeypatch):
-    assert_same_posterior(mecrs.learn(table, cores=2, **CALL), expected)
+def test_threads_and_short_pieces_change_nothing(table, call, expected, monkeypatch):
+    assert_same_posterior(mecrs.learn(table, cores=2, **call), expected)
     monkeypatch.setattr("mecrs.runs.runner._LOCAL_PIECE", 0.001)
-    assert_same_posterior(mecrs.learn(table, cores=2, **CALL), expected)
-    assert mecrs.learn(table, **CALL | {"seed": 8}).dags != expected.dags
+    assert_same_posterior(mecrs.learn(table, cores=2, **call), expected)
+    assert mecrs.learn(table, **call | {"seed": 8}).dags != expected.dags
 
 
-@both_methods
+@every_method
 def test_a_fresh_seed_is_recorded(method):
     first = mecrs.learn(GARDEN, method=method, draws=20)
     assert_same_posterior(
@@ -53,19 +58,19 @@ def test_a_fresh_seed_is_recorded(method):
 
 
 @pytest.mark.slow
-def test_a_process_pool_changes_nothing(table, expected):
+def test_a_process_pool_changes_nothing(table, call, expected):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert_same_posterior(mecrs.learn(table, executor=pool, **CALL), expected)
+        assert_same_posterior(mecrs.learn(table, executor=pool, **call), expected)
 
 
 @pytest.mark.slow
-def test_dask_changes_nothing(table, expected, tmp_path):
+def test_dask_changes_nothing(table, call, expected, tmp_path):
     with dask_cluster(tmp_path) as cluster, dask_client(cluster) as client:
-        assert_same_posterior(mecrs.learn(table, executor=client.get_executor(), **CALL), expected)
+        assert_same_posterior(mecrs.learn(table, executor=client.get_executor(), **call), expected)
 
 
 @posix_only
-def test_a_killed_run_goes_on_from_its_checkpoint(table, expected, tmp_path):
+def test_a_killed_run_goes_on_from_its_checkpoint(table, call, expected, tmp_path):
     script = f"""
 import os, signal, sys, mecrs
 from mecrs.learning.posterior import PosteriorSampler
@@ -74,12 +79,12 @@ save = mecrs.runs.checkpoint.write_file
 
 def save_and_die(sampler, path):
     save(sampler, path)
-    if sampler.shared.number:
+    if sampler.shared.number or sampler.states[0].has_draws:
         os.kill(os.getpid(), signal.SIGKILL)
 
 mecrs.runs.checkpoint.write_file = save_and_die
 mecrs.runs.checkpoint.Checkpoint.save_if_due = mecrs.runs.checkpoint.Checkpoint.save
-mecrs.learn(sys.argv[1], checkpoint=sys.argv[2], **{CALL})
+mecrs.learn(sys.argv[1], checkpoint=sys.argv[2], **{call})
 """
     path, copy = tmp_path / "run.npz", tmp_path / "copy.npz"
     assert finish(start_python(script, table, path))[0] == -signal.SIGKILL
@@ -87,15 +92,15 @@ mecrs.learn(sys.argv[1], checkpoint=sys.argv[2], **{CALL})
     copy.write_bytes(path.read_bytes())
     assert_same_posterior(mecrs.resume(path), expected)
     assert_same_posterior(mecrs.load(path), expected)
-    assert_same_posterior(mecrs.learn(table, checkpoint=copy, **CALL | {"seed": None}), expected)
+    assert_same_posterior(mecrs.learn(table, checkpoint=copy, **call | {"seed": None}), expected)
 
 
-def test_ctrl_c_at_any_piece_keeps_the_run(table, expected, tmp_path):
+def test_ctrl_c_at_any_piece_keeps_the_run(table, call, expected, tmp_path):
     counter = Inline()
-    mecrs.learn(table, executor=counter, **CALL)
+    mecrs.learn(table, executor=counter, **call)
     for piece in (1, counter.pieces // 2, counter.pieces - 1):
         with pytest.raises(mecrs.Interrupted) as stop:
-            mecrs.learn(table, executor=ctrl_c_at(piece), **CALL)
+            mecrs.learn(table, executor=ctrl_c_at(piece), **call)
         posterior = stop.value.result
         assert stop.value.trace is posterior.trace
         if piece == 1:
@@ -108,7 +113,7 @@ def test_ctrl_c_at_any_piece_keeps_the_run(table, expected, tmp_path):
 
 
 @posix_only
-@both_methods
+@every_method
 def test_a_real_ctrl_c_leaves_a_checkpoint(method, tmp_path):
     script = """
 import signal, sys, numpy, mecrs
@@ -137,11 +142,13 @@ def test_an_exact_run_resumes_without_its_table(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(PosteriorSampler, "work", ctrl_c)
         with pytest.raises(mecrs.Interrupted):
-            mecrs.learn(GARDEN, draws=20, seed=1, checkpoint=tmp_path / "run.npz")
-    assert_same_posterior(mecrs.resume(tmp_path / "run.npz"), mecrs.learn(GARDEN, draws=20, seed=1))
+            mecrs.learn(GARDEN, method="exact", draws=20, seed=1, checkpoint=tmp_path / "run.npz")
+    assert_same_posterior(
+        mecrs.resume(tmp_path / "run.npz"), mecrs.learn(GARDEN, method="exact", draws=20, seed=1)
+    )
 
 
-@both_methods
+@every_method
 def test_a_checkpoint_takes_new_goals_but_no_other_posterior(method, tmp_path):
     path, data = tmp_path / "run.npz", named(linear_columns())
     call = {"method": method, "draws": 20, "seed": 1, "checkpoint": path}
@@ -171,14 +178,14 @@ def test_extending_a_chain(expected, tmp_path):
 
 
 def test_extending_the_exact_method_gives_more_draws():
-    first = mecrs.learn(GARDEN, draws=20, seed=1)
-    assert_same_posterior(first.extend(5), mecrs.learn(GARDEN, draws=25, seed=1))
+    first = mecrs.learn(GARDEN, method="exact", draws=20, seed=1)
+    assert_same_posterior(first.extend(5), mecrs.learn(GARDEN, method="exact", draws=25, seed=1))
     assert first.extend().trace.n_draws == 40
 
 
-def test_a_run_out_of_time_has_draws_and_warns(table, tmp_path):
+def test_a_run_out_of_time_has_draws_and_warns(table, call, tmp_path):
     with pytest.warns(mecrs.ConvergenceWarning, match=r"not converged.*extend\(\)") as caught:
-        posterior = mecrs.learn(table, max_seconds=1e-9, **CALL | {"precision": 1e-5})
+        posterior = mecrs.learn(table, max_seconds=1e-9, **call | {"precision": 1e-5})
     assert caught[0].filename == __file__
     assert not posterior.converged
     assert posterior.dags
@@ -191,13 +198,13 @@ def test_a_run_out_of_time_has_draws_and_warns(table, tmp_path):
 @pytest.mark.filterwarnings("ignore::mecrs.ConvergenceWarning")
 def test_a_time_limit_is_used_up_and_outlives_an_interruption(tmp_path):
     began, path = time.monotonic(), tmp_path / "run.npz"
-    call = CALL | {"precision": 0, "max_seconds": 0.4, "checkpoint": path}
+    call = CALL | {"method": "mcmc", "precision": 0, "max_seconds": 0.4, "checkpoint": path}
     with pytest.raises(mecrs.Interrupted):
         mecrs.learn(GARDEN, executor=ctrl_c_at(2), **call)
     assert mecrs.resume(path).dags
     assert time.monotonic() - began >= 0.4
 
 
-def test_the_bar_shows_a_run(table, capsys):
-    mecrs.learn(table, progress=True, **CALL)
+def test_the_bar_shows_a_run(table, call, capsys):
+    mecrs.learn(table, progress=True, **call)
     assert "100%" in capsys.readouterr().err

@@ -5,14 +5,13 @@ import json
 import pickle
 import re
 import zipfile
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import mecrs
-from learning_helpers import ROOT, assert_same_posterior, both_methods, columns_for, named
+from learning_helpers import ROOT, assert_same_posterior, every_method, columns_for, named
 from run_helpers import rewrite
 from saved_posteriors import FIXTURES, answers
 
@@ -30,7 +29,7 @@ def path(posterior, tmp_path):
     return tmp_path / "run.npz"
 
 
-@both_methods
+@every_method
 def test_files_pickles_and_copies_keep_everything(method, tmp_path):
     data = dict(zip([0, "1", "é\n", "d", "e"], columns_for("mixed"), strict=True))
     data["e"] = np.array([True, False])[data["e"]]
@@ -89,7 +88,7 @@ def test_damaged_chains_cost_neither_results_nor_effects_and_restart(
     loaded = mecrs.load(path)
     assert_same_posterior(loaded, posterior)
     assert_same_effect(loaded, posterior)
-    with pytest.warns(RuntimeWarning, match="damaged.*restart"):
+    with pytest.warns(RuntimeWarning, match=r"damaged.*restart"):
         assert_agrees(loaded.extend(), posterior)
 
 
@@ -129,18 +128,18 @@ def test_a_file_holds_the_rows_unless_it_is_told_not_to(score, tmp_path):
     posterior = mecrs.learn(table, score=score, draws=10, seed=1)
     posterior.save(path)
     assert mecrs.load(path)._run.table == table
-    with pytest.warns(UserWarning, match="no effects") if score == "bdeu" else nullcontext():
+    with pytest.warns(UserWarning, match="no effects" if score == "bdeu" else "gives no signs"):
         posterior.save(path, rows=False)
     with np.load(path) as file:
         assert [name for name in file if "rows_" in name or "distinct" in name] == []
-    assert_same_posterior(loaded := mecrs.load(path), posterior)
+    assert answers(loaded := mecrs.load(path)) == answers(posterior)
     if score == "bdeu":
         for ask in (lambda: loaded.effect("b", "d"), loaded.extend):
             with pytest.raises(mecrs.InvalidFileError, match="needs the table's rows"):
                 ask()
     else:
         assert_same_effect(loaded, posterior)
-        assert_same_posterior(loaded.extend(5), posterior.extend(5))
+        assert answers(loaded.extend(5)) == answers(posterior.extend(5))
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ GARDEN = ROOT / "examples" / "garden.csv"
 KINDS = ("arc", "adjacent", "compelled", "undirected", "ancestor")
 
 both_methods = pytest.mark.parametrize("method", ["exact", "mcmc"])
+every_method = pytest.mark.parametrize("method", ["subsample", "exact", "mcmc"])
 
 
 def linear_columns(p=5, rows=40, seed=0, strength=0.6):

@@ -29,7 +29,7 @@ CALLS = {
     "bge-dense": (dense_columns(7), {"method": "mcmc", "precision": 0.02}),
     "bdeu-exact": (columns_for("bdeu", 4), {"score": mecrs.BDeu(3.0)}),
     "bdeu-mcmc": (columns_for("bdeu", 4), {"method": "mcmc", **_REFINED}),
-    "mixed-exact": (columns_for("bge", 4) + columns_for("bdeu", 1), {}),
+    "mixed-exact": (columns_for("bge", 4) + columns_for("bdeu", 1), {"method": "exact"}),
     "mixed-mcmc": (columns_for("bge", 4) + columns_for("bdeu", 1), {"method": "mcmc"}),
 }
 # Checkpoints of these runs, and the piece at which Ctrl-C came.

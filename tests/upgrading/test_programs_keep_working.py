@@ -35,7 +35,10 @@ def breaks(old, new):
 
 @pytest.mark.parametrize("name", ["0.1", "3af45d7"])
 def test_the_released_surface_is_still_there(name):
-    assert breaks(SURFACES[name], release.surface()) == []
+    """`precision` has a default for each method, which for the released ones is the old one."""
+    by_method = ["mecrs learn: --precision", "mecrs.learn: precision"] * (name == "3af45d7")
+    assert sorted(breaks(SURFACES[name], release.surface())) == by_method
+    assert mecrs.learn([[1.5, 2.5], [2.5, 0.5]] * 20, method="mcmc").settings.precision == 0.01
 
 
 @pytest.mark.parametrize(

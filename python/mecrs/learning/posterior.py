@@ -171,7 +171,7 @@ class Posterior:
         write_file(PosteriorSampler(run), as_path("path", path))
         lost = ["no effects"] * (run.statistics is None)
         lost += ["no longer run"] * (run.statistics is None or run.settings._is_robust)
-        if not rows and lost:
+        if not rows:
             told = f"Without the rows, the file gives {listed([*lost, 'no signs of links'])}."
             warn_caller(told, UserWarning)
 

@@ -25,6 +25,8 @@ pub(crate) struct Discrete {
     pub ess: f64,
     /// For each group, the most cells that may occur in a set. It is empty for plain BDeu.
     most_cells: Vec<f64>,
+    /// What each pair of columns pays for being in a set, if any does.
+    penalties: Vec<f64>,
     pub levels: Vec<u16>,
     pub columns: Vec<Vec<u16>>,
     /// How many rows each stands for. More than 255 equal rows take several.
@@ -49,7 +51,22 @@ impl Discrete {
     pub(super) const KIND: Kind = Kind { name: "discrete", build: Self::build, load: Self::load };
 
     fn build(table: &Table, options: &Options, stop: &Stop) -> Result<Box<dyn Score>> {
-        let ess = *options.get("ess").unwrap_or(&1.0);
+        Ok(Box::new(Self::new(table, *options.get("ess").unwrap_or(&1.0), stop)?))
+    }
+
+    /// For the flexible score: with at least so many rows for each cell, and these penalties.
+    pub(super) fn cautious(
+        table: &Table,
+        rows_a_cell: f64,
+        penalties: Vec<f64>,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let most = |group| table.rows_of(group).len() as f64 / rows_a_cell;
+        let most_cells = (0..table.n_groups()).map(most).collect();
+        Ok(Self { most_cells, penalties, ..Self::new(table, 1.0, stop)? })
+    }
+
+    fn new(table: &Table, ess: f64, stop: &Stop) -> Result<Self> {
         if !Self::is_proper(ess) {
             return Err(Error::Argument("BDeu needs ess from 1e-12 to 1e12".into()));
         }
@@ -90,19 +107,18 @@ impl Discrete {
         let (rows, weights): (Vec<_>, _) = merged.into_iter().flatten().unzip();
         let columns = codes.iter().map(|c| rows.iter().map(|&row| c[row]).collect()).collect();
         let (left_out, indicators) = (table.design.left_out.clone(), OnceLock::new());
-        let most =
-            |group| options.get("rows_a_cell").map(|rows| table.rows_of(group).len() as f64 / rows);
-        let most_cells = (0..table.n_groups()).filter_map(most).collect();
-        Ok(Box::new(Self {
+        let (most_cells, penalties) = (Vec::new(), Vec::new());
+        Ok(Self {
             ess,
             most_cells,
+            penalties,
             levels,
             columns,
             weights,
             starts,
             left_out,
             indicators,
-        }))
+        })
     }
 
     fn is_proper(ess: f64) -> bool {
@@ -129,8 +145,19 @@ impl Discrete {
             && (starts[0], starts[experiments]) == (0, n);
         let (left_out, indicators) = (design.left_out.clone(), OnceLock::new());
         let most_cells = arrays.take("most_cells", Some(left_out.len())).unwrap_or_default();
-        let score =
-            Self { ess, most_cells, levels, columns, weights, starts, left_out, indicators };
+        let penalties: Vec<f64> = arrays.take("penalties", Some(p * p)).unwrap_or_default();
+        let is_sound = is_sound && penalties.iter().all(|x| x.abs() <= -REFUSED);
+        let score = Self {
+            ess,
+            most_cells,
+            penalties,
+            levels,
+            columns,
+            weights,
+            starts,
+            left_out,
+            indicators,
+        };
         if is_sound { Ok(Box::new(score)) } else { Err(UNSOUND) }
     }
 
@@ -156,6 +183,16 @@ impl Discrete {
         let rising = rising.get(self.ess / self.possible_cells(set));
         let occurring = counts.iter().filter(|&&count| count > 0).count();
         (counts.iter().map(|&count| rising.at(count)).sum(), occurring as f64)
+    }
+
+    /// What v pays for being beside these columns.
+    fn penalty(&self, v: usize, others: &[Column]) -> f64 {
+        let row = self.penalties.get(v * self.levels.len()..).unwrap_or_default();
+        others.iter().filter_map(|&u| row.get(usize::from(u))).sum()
+    }
+
+    fn penalties_within(&self, set: &[Column]) -> f64 {
+        (0..set.len()).map(|at| self.penalty(set[at].into(), &set[..at])).sum()
     }
 
     /// φ, less a penalty for each pair if a set of this `size` has too many cells.
@@ -202,6 +239,7 @@ impl Discrete {
 impl Score for Discrete {
     fn of_set(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> f64 {
         self.bounded(group, set.len(), self.phi(group, set, scratch.get()))
+            - self.penalties_within(set)
     }
 
     fn cost(&self, parents: f64) -> f64 {
@@ -221,6 +259,10 @@ impl Score for Discrete {
                 .zip(cells)
                 .for_each(|(phi, cells)| *phi = self.bounded(group, set.len() + 1, (*phi, cells)));
         }
+        if !self.penalties.is_empty() {
+            let within = self.penalties_within(set);
+            phis.iter_mut().enumerate().for_each(|(v, phi)| *phi -= within + self.penalty(v, set));
+        }
         Some(phis)
     }
 
@@ -231,7 +273,9 @@ impl Score for Discrete {
 
     fn arrays(&self) -> Arrays {
         let shape = [self.columns.len(), self.weights.len()];
-        let bound = Arrays::default().with("most_cells", self.most_cells.clone());
+        let bound = Arrays::default()
+            .with("most_cells", self.most_cells.clone())
+            .with("penalties", self.penalties.clone());
         (if self.most_cells.is_empty() { Arrays::default() } else { bound })
             .with("ess", vec![self.ess])
             .with("levels", self.levels.clone())

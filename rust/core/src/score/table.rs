@@ -35,6 +35,14 @@ pub enum Values {
 }
 
 impl Values {
+    /// The numbers that it takes with indicators for levels.
+    pub(super) fn coded_width(&self) -> usize {
+        match self {
+            Self::Continuous(_) => 1,
+            Self::Discrete { levels, .. } => (levels - 1).max(1),
+        }
+    }
+
     pub(super) fn has_gaps(&self) -> bool {
         match self {
             Self::Continuous(values) => values.iter().any(|x| x.is_nan()),
@@ -180,11 +188,7 @@ impl Table {
 
     /// Roughly the elementary steps of turning it into evidence.
     pub fn work(&self) -> usize {
-        let coded = |column: &Values| match column {
-            Values::Continuous(_) => 1,
-            Values::Discrete { levels, .. } => *levels,
-        };
-        let width: usize = self.columns.iter().map(coded).sum();
+        let width: usize = self.columns.iter().map(Values::coded_width).sum();
         (self.n_rows + 64 * self.design.left_out.len()).saturating_mul(width * (1 + width / 64))
     }
 

@@ -40,6 +40,9 @@ impl Planner<'_, '_> {
         let is_calm = !is_new_start && (needed > 0.0 || self.standing.news.is_empty());
         let urgency = if is_calm { needed.clamp(0.3, 1.0) } else { 1.0 };
         let work = spent * urgency * if rounds == 1 { TUNING.first_growth } else { TUNING.growth };
+        let confirms =
+            !self.last.ladder.is_cold() && largest_error <= TUNING.nearly * goals.tolerance();
+        let work = if confirms { work.max(TUNING.confirmation * spent) } else { work };
         let left = budget - spent;
         if 1.3 * work > left && left > 0.0 { left.max(0.05 * spent) } else { work }
     }

@@ -64,6 +64,10 @@ pub(crate) struct Tuning {
     pub hottest: f64,
     pub refused: f64,
     pub cold_share: f64,
+    /// A tempered run stops only after a round of at least this share of its work, before which its
+    /// errors were already within this factor of the goal.
+    pub confirmation: f64,
+    pub nearly: f64,
 
     /// Of n rows, a subsample has this share, or this multiple of √n if that is fewer.
     pub subsample_share: f64,
@@ -73,9 +77,10 @@ pub(crate) struct Tuning {
     pub least_subsample_draws: usize,
     /// A subsample is drawn from exactly if that should take less than so many seconds.
     pub exact_subsample: f64,
-    /// Otherwise it anneals for so many sweeps, and its chain warms up for so many.
-    pub subsample_sweeps: usize,
+    /// Otherwise it anneals, and a chain warms up for so many sweeps of so many edge moves a vertex.
+    pub subsample_cooling: Cooling,
     pub subsample_warm_up: usize,
+    pub subsample_edge_moves: usize,
     /// The most work of the one search for parents that act only together.
     pub work_of_pairs: f64,
 }
@@ -113,12 +118,15 @@ pub(crate) const TUNING: Tuning = Tuning {
     hottest: 0.2,
     refused: 0.5,
     cold_share: 0.3,
-    subsample_share: 0.85,
+    confirmation: 0.5,
+    nearly: 1.1,
+    subsample_share: 0.88,
     subsample_root: 20.0,
     least_subsamples: 96,
     least_subsample_draws: 32,
     exact_subsample: 3e-4,
-    subsample_sweeps: 4,
+    subsample_cooling: Cooling { hottest: 0.12, sweeps: 6, block: 6, cool: f64::INFINITY },
+    subsample_edge_moves: 3,
     subsample_warm_up: 8,
     work_of_pairs: 2e9,
 };

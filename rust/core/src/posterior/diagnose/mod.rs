@@ -35,27 +35,36 @@ pub(crate) struct Standing {
     pub searches_followed: usize,
     pub searches_due: usize,
     pub largest_error: f64,
+    /// Whether small errors still wait to be confirmed by a further round. A small mode of a dense
+    /// table is entered so seldom that a run which stops at its first chance has often missed it.
+    pub is_unconfirmed: bool,
 }
 
 impl Standing {
     pub fn doubts(&self, chains: &[&History], estimates: &Estimates) -> Vec<Doubt> {
         let mut doubts = Vec::new();
-        let mut doubt = |kind, columns| doubts.push(Doubt { kind, columns });
         let tolerance = self.goals.tolerance();
         let apart =
             columns(estimates, |arc| if arc.error > tolerance { arc.spread - APART } else { 0.0 });
         if !apart.is_empty() {
-            doubt("disagreement", apart);
+            doubts.push(Doubt { kind: "disagreement", columns: apart });
         } else if estimates.largest_error() > tolerance {
-            doubt("imprecise", columns(estimates, |arc| arc.error - tolerance));
+            doubts.push(Doubt {
+                kind: "imprecise",
+                columns: columns(estimates, |arc| arc.error - tolerance),
+            });
         }
         if !self.news.is_empty() && self.rounds > 1 {
-            doubt("discovery", self.news.iter().map(|&v| v.into()).collect());
+            doubts.push(Doubt {
+                kind: "discovery",
+                columns: self.news.iter().map(|&v| v.into()).collect(),
+            });
         }
         if self.searches_followed < self.searches_due
+            || self.is_unconfirmed && doubts.is_empty()
             || History::draw_count(chains, self.goals.draws) < self.goals.draws
         {
-            doubt("short", Vec::new());
+            doubts.push(Doubt { kind: "short", columns: Vec::new() });
         }
         doubts
     }

@@ -17,6 +17,13 @@ pub(crate) fn links(graph: &[Set]) -> impl Iterator<Item = Link> + Clone {
     graph.iter().enumerate().flat_map(|(v, set)| set.items().iter().map(move |&u| (v as Column, u)))
 }
 
+/// The reverse of [`links`].
+pub(crate) fn graph_of(p: usize, links: &[Link]) -> Parents {
+    let mut graph = vec![Set::EMPTY; p];
+    links.iter().for_each(|&(v, u)| graph[usize::from(v)] = graph[usize::from(v)].with(u.into()));
+    graph
+}
+
 pub(crate) fn edge((child, parent): Link) -> (Vertex, Vertex) {
     (Vertex(parent.into()), Vertex(child.into()))
 }

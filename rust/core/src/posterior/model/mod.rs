@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::graph::{Link, Parents, edge, is_acyclic, links, parents_of, to_dag, word};
+pub(crate) use self::graph::{
+    Link, Parents, edge, graph_of, is_acyclic, links, parents_of, to_dag, word,
+};
 pub use self::outcome::{COARSEST_PRECISION, Doubt, EdgeTable, Goals, Outcome, Start};
 pub(crate) use self::reach::Reach;
 use crate::score::{Scorer, Set};

@@ -38,6 +38,7 @@ impl Round {
             searches_followed: 0,
             searches_due: TUNING.searches_due[0],
             largest_error: f64::INFINITY,
+            is_unconfirmed: false,
         };
         Self { standing, plan, rng, first_round: 0, is_precise: false }
     }
@@ -108,6 +109,8 @@ impl Round {
             pool_findings(&mut threads.climber(), standing, &mut reports, &self.plan, &estimates);
         let scorer = &mut threads.rooms[0].scorer;
         standing.height = threads.model.log_weight_by(scorer, &standing.best, &Stop::default())?;
+        let was_near = self.standing.largest_error <= TUNING.nearly * standing.goals.tolerance();
+        standing.is_unconfirmed = !self.plan.ladder.is_cold() && !was_near;
         if self.number() > 0 {
             standing.largest_error = estimates.largest_error();
         }

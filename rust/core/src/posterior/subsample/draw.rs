@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::posterior::adapt::TUNING;
 use crate::posterior::model::{Goals, Link, Model, links};
 use crate::posterior::moves::{Mover, Paths, Proposals, Replica, Scratch, Weighted};
-use crate::posterior::search::{Cooling, FOUND, Search, Workspace};
-use crate::score::flexible::tune;
+use crate::posterior::search::{Candidates, FOUND, Search, Workspace};
 use crate::score::{Column, Set};
 use crate::{Generator, Result, Stop};
 
@@ -55,8 +54,7 @@ pub(super) fn draw(
     rng: &mut Generator,
     [stop, limit]: [&Stop; 2],
 ) -> Result<Subsample> {
-    if model.exact_seconds() < tune("EXACT", TUNING.exact_subsample) && !model.assumptions.per_class
-    {
+    if model.exact_seconds() < TUNING.exact_subsample && !model.assumptions.per_class {
         let found =
             model.exact(1, Goals { draws: count, precision: 1.0, is_limited: true }, rng, stop)?;
         let mut links = found.edges.iter().map(|(u, v)| (v.0 as Column, u.0 as Column));
@@ -72,29 +70,11 @@ pub(super) fn draw(
         let score = search.climber.family(v.into(), set).score;
         search.candidates[usize::from(v)].offer(&set, score, 0.9 * FOUND, 1.0);
     }
-    let sweeps = tune("ANN", TUNING.subsample_sweeps as f64) as usize;
-    let cooling =
-        Cooling { sweeps, hottest: tune("HOT", 0.12), cool: tune("COOL", 2.0), ..TUNING.cooling };
-    let searched =
-        search.reorder(1.0).and_then(|()| if sweeps > 0 { search.anneal(cooling) } else { Ok(()) });
+    let searched = search.reorder(1.0).and_then(|()| search.anneal(TUNING.subsample_cooling));
     searched.and_then(|()| search.polish()).or_else(|_| stop.check())?;
 
     let (p, Search { graph, candidates, .. }) = (model.p, search);
-    let mut weights = Vec::from_iter((0..p).map(|v| vec![((v + 1) % p, 1e-9)]));
-    for (v, list) in candidates.iter().enumerate() {
-        for entry in list.entries() {
-            for u in entry.set.iter() {
-                let chance = if graph[v].has(u) {
-                    0.1 / list.entries().len() as f64
-                } else {
-                    f64::from(entry.chance) + 0.003
-                };
-                weights[v].push((u, chance));
-                weights[u].push((v, chance / 4.0));
-            }
-        }
-    }
-    let parents = Vec::from_iter(weights.into_iter().map(|it| Weighted::new(it.into_iter(), 128)));
+    let parents = likely_parents(&graph, &candidates);
     let tickets = Vec::from_iter(parents.iter().flat_map(|it| it.counts(p)));
     let mut pairs = Vec::from_iter(links(&graph).map(|(v, u)| (u.min(v), u.max(v))));
     pairs.retain(|&(u, v)| model.may_reverse_freely(u.into(), v.into()));
@@ -112,11 +92,10 @@ pub(super) fn draw(
         tallies: None,
     };
     let mut graphs = Vec::new();
-    let (edges, reversals) = (tune("EM", 6.0) * p as f64, tune("RM", 1.0) * p as f64);
     for sweep in 0..TUNING.subsample_warm_up + count {
         stop.check()?;
-        (0..edges as usize).for_each(|_| mover.edge());
-        (0..reversals as usize).for_each(|_| mover.reverse());
+        (0..TUNING.subsample_edge_moves * p).for_each(|_| mover.edge());
+        (0..p.div_ceil(2)).for_each(|_| mover.reverse());
         if !pairs.is_empty() {
             mover.reverse_paths(&paths, 2 * pairs.len());
         }
@@ -128,4 +107,21 @@ pub(super) fn draw(
         }
     }
     stop.check().map(|()| Subsample::new(graphs, room.scorer.meter.take()))
+}
+
+/// A new parent is proposed as often as candidate sets have it, and less often the other way round.
+fn likely_parents(graph: &[Set], candidates: &[Candidates]) -> Vec<Weighted> {
+    let p = graph.len();
+    let mut weights = Vec::from_iter((0..p).map(|v| vec![((v + 1) % p, 1e-9)]));
+    for (v, list) in candidates.iter().enumerate() {
+        for (entry, u) in list.entries().iter().flat_map(|it| it.set.iter().map(move |u| (it, u))) {
+            let chance = match graph[v].has(u) {
+                true => 0.1 / list.entries().len() as f64,
+                false => f64::from(entry.chance) + 0.003,
+            };
+            weights[v].push((u, chance));
+            weights[u].push((v, chance / 4.0));
+        }
+    }
+    weights.into_iter().map(|it| Weighted::new(it.into_iter(), 128)).collect()
 }

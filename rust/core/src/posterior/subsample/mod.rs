@@ -17,9 +17,10 @@ use rand::SeedableRng;
 use self::draw::draw;
 pub use self::round::{SUBSAMPLE_PRECISION, Stream, SubsampleRound};
 use super::adapt::TUNING;
-use super::model::{Assumptions, Goals, Link, Model, Outcome, Parents, Start, to_dag};
+use super::model::{Assumptions, Goals, Model, Outcome, Start, graph_of, to_dag};
 use super::search::{Cooling, Search, Workspace, improve};
-use crate::score::flexible::{Coded, tune};
+use crate::score::discrete::Discrete;
+use crate::score::flexible::Coded;
 use crate::score::{Column, Set};
 use crate::{CACHE_BYTES, Error, Evidence, Generator, Options, Result, Stop, Table};
 
@@ -44,8 +45,7 @@ impl Subsampler {
         worth: f64,
         stop: &Stop,
     ) -> Result<Self> {
-        let size = (tune("SHARE", TUNING.subsample_share) * worth)
-            .min(tune("ROOT", TUNING.subsample_root) * worth.sqrt());
+        let size = (TUNING.subsample_share * worth).min(TUNING.subsample_root * worth.sqrt());
         let (size, rng) = ((size as usize).max(1), &mut Generator::seed_from_u64(0));
         let coded = Coded::new(&table, size, stop)?;
         let rows = table.sample_rows((worth as usize).clamp(size, 2 * size), rng);
@@ -61,7 +61,7 @@ impl Subsampler {
 
     /// Whether the flexible score counts the cells of this table.
     pub fn by_counts(&self) -> bool {
-        self.reference.evidence.score_as::<crate::score::discrete::Discrete>().is_some()
+        self.reference.evidence.score_as::<Discrete>().is_some()
     }
 
     /// Bounds the caches of each thread from now on.
@@ -155,17 +155,10 @@ impl Subsampler {
             return Ok(None);
         }
         let (model, room, stop) = (&self.reference, &mut self.workspace(), &Stop::default());
-        let graph_of = |links: &[Link]| {
-            let mut graph: Parents = vec![Set::EMPTY; model.p];
-            links
-                .iter()
-                .for_each(|&(v, u)| graph[usize::from(v)] = graph[usize::from(v)].with(u.into()));
-            graph
-        };
         // The best graph takes over each region in which a subsample's is better.
         let mut best = round.best.clone();
         for subsample in streams.iter().flat_map(|stream| &stream.subsamples) {
-            improve(&mut room.climber(model), &mut best, &graph_of(&subsample.graphs[0]));
+            improve(&mut room.climber(model), &mut best, &graph_of(model.p, &subsample.graphs[0]));
         }
         let rng = &mut Generator::seed_from_u64(0);
         let mut search = Search::new(model, room, rng, stop);
@@ -175,7 +168,8 @@ impl Subsampler {
         let height = model.log_weight_by(&mut room.scorer, &best, stop)?;
         let mut outcome = round.estimates(streams, (to_dag(&best), height));
         for links in round.draws(streams) {
-            let log_weight = model.log_weight_by(&mut room.scorer, &graph_of(links), stop)?;
+            let log_weight =
+                model.log_weight_by(&mut room.scorer, &graph_of(model.p, links), stop)?;
             outcome.push_draw(links.iter().copied(), log_weight);
         }
         Ok(Some(outcome))

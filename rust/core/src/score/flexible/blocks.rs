@@ -1,7 +1,7 @@
 //! The flexible score on blocks.
 //!
 //! On m rows, φ(S) is −(m/2) ln |R of the blocks of S|, less its expectation under independence, and
-//! less a penalty for each pair in S. Any penalty that is symmetric in a pair keeps classes equal.
+//! less a penalty for each pair in S.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,16 +10,16 @@ use multiversion::multiversion;
 use statrs::function::gamma::digamma;
 
 use super::algebra::{ln_determinant, mean_products};
-use super::{REFUSED, tune};
+use super::{REFUSED, penalty};
 use crate::Result;
 use crate::score::arrays::UNSOUND;
 use crate::score::precision::pivots;
 use crate::score::{Arrays, Column, Design, Family, Linear, MAX_PARENTS, Score, Scratch};
 
-/// What a pair pays for each product of two coded columns beyond its first.
-const DIMENSION: f64 = 0.6;
 /// Keeps exact copies finite. Anything larger would make false links between near copies.
 const RIDGE: f64 = 1e-8;
+/// On few rows, columns can be copies by chance. So the ridge has the cube of this over the rows too.
+const FEW_ROWS: f64 = 4.0;
 
 pub(super) struct Blocks {
     pub groups: Vec<Group>,
@@ -37,11 +37,14 @@ pub(super) struct Group {
     matrix: Vec<f64>,
     /// The most that one row holds of each block's squares, as a share of one coded column's.
     leverages: Vec<f64>,
+    /// Whether each block is a straight part and bends.
     bent: Vec<bool>,
+    ridge: f64,
     /// What every pair pays.
     penalty: f64,
     /// The expectation of ln |R| under independence, by the number of coded columns.
     expected: Vec<f64>,
+    /// The same, as [`Linear`] wants it.
     usual: [f64; MAX_PARENTS + 1],
 }
 
@@ -63,22 +66,26 @@ impl Group {
             leverages.push((0..n).map(squares).fold(0.0, f64::max) / n.max(1) as f64);
         }
         let mut matrix = mean_products(&Vec::from_iter(blocks.iter().flatten()));
-        matrix.iter_mut().step_by(starts[blocks.len()] + 1).for_each(|x| *x = 1.0 + RIDGE);
-        Self { bent, ..Self::new(rows, starts, matrix, leverages) }
+        matrix.iter_mut().step_by(starts[blocks.len()] + 1).for_each(|x| *x = 1.0 + ridge(rows));
+        Self::new(rows, starts, matrix, leverages, bent)
     }
 
-    fn new(rows: f64, starts: Vec<usize>, matrix: Vec<f64>, leverages: Vec<f64>) -> Self {
+    fn new(
+        rows: f64,
+        starts: Vec<usize>,
+        matrix: Vec<f64>,
+        leverages: Vec<f64>,
+        bent: Vec<bool>,
+    ) -> Self {
         let mut expected = vec![0.0];
         for k in 0..starts[leverages.len()].min(rows as usize / 2) {
             expected.push(
                 expected[k] + digamma((rows - 1.0 - k as f64) / 2.0) - digamma((rows - 1.0) / 2.0),
             );
         }
-        let penalty =
-            0.5 * rows.max(tune("MINROWS", 1.0)).ln() + tune("PEN", 0.0) + tune("EPS", 0.0) * rows;
+        let (penalty, ridge) = (penalty::usual(rows), ridge(rows));
         let usual = [penalty + 0.5; MAX_PARENTS + 1];
-        let bent = vec![false; leverages.len()];
-        Self { rows, starts, matrix, leverages, penalty, expected, usual, bent }
+        Self { rows, starts, matrix, leverages, bent, ridge, penalty, expected, usual }
     }
 
     fn width(&self) -> usize {
@@ -96,30 +103,32 @@ impl Group {
     }
 }
 
+fn ridge(rows: f64) -> f64 {
+    RIDGE + (FEW_ROWS / rows.max(FEW_ROWS)).powi(3)
+}
+
 impl Blocks {
     /// A pair also pays what one row could gain for it, so that a coincidence of two rare levels
-    /// makes no link. Imputed cells are no evidence, and repeat what chance put in the others, so
-    /// it pays more the fewer rows have both.
+    /// makes no link.
     #[inline]
     fn penalty(&self, group: &Group, u: usize, v: usize) -> f64 {
-        let products = (group.span(u).len() * group.span(v).len()) as f64;
-        let one_row = group.rows / 2.0 * group.leverages[u] * group.leverages[v];
-        let (a, b) = (group.bent[u], group.bent[v]);
-        let misfit = group.rows
-            * if a && b {
-                super::T[1].load()
-            } else if a || b {
-                super::T[2].load()
-            } else {
-                0.0
-            };
-        let usual = group.penalty
-            + super::T[0].load() * (products - 1.0)
-            + super::T[3].load() * one_row
-            + misfit;
-        let share = self.shares.get(u * group.leverages.len() + v).copied().unwrap_or(1.0);
-        let _ = DIMENSION;
-        usual + (1.0 / share - 1.0) * (usual - misfit + products / 2.0 + super::T[4].load())
+        let (half, products) =
+            (group.rows / 2.0, (group.span(u).len() * group.span(v).len()) as f64);
+        let bent = usize::from(group.bent[u]) + usize::from(group.bent[v]);
+        let mut misfit = (penalty::least(group.rows, bent) - group.penalty).max(0.0);
+        for (a, i) in group.span(u).enumerate() {
+            for (b, x) in group.matrix[i * group.width()..][group.span(v)].iter().enumerate() {
+                let are_bends = bent == 2 && a.min(b) > 0;
+                misfit += half
+                    * x
+                    * x
+                    * if are_bends { penalty::MISFIT_OF_BENDS } else { penalty::MISFIT };
+            }
+        }
+        let one_row = half * group.leverages[u] * group.leverages[v];
+        let usual = group.penalty + penalty::DIMENSION * (products - 1.0) + one_row;
+        let share = self.shares.get(u * group.leverages.len() + v);
+        usual + misfit + share.map_or(0.0, |&share| penalty::for_gaps(share, usual, products))
     }
 
     pub fn load(mut arrays: Arrays, design: &Design) -> Result<Self> {
@@ -129,6 +138,7 @@ impl Blocks {
         let leverages = arrays.take::<f64>("leverages", Some(count * p))?;
         let (mut matrices, shares) =
             (arrays.take::<f64>("matrices", None)?, arrays.take("shares", None)?);
+        let bent = Vec::from_iter(arrays.take::<u16>("bent", Some(p))?.iter().map(|&it| it > 0));
         let is_sound = rows.iter().all(|rows| (0.0..1e12).contains(rows))
             && !widths.contains(&0)
             && leverages.iter().chain(&matrices).all(|x| x.abs() < 1e3)
@@ -139,7 +149,13 @@ impl Blocks {
             (0..p).for_each(|v| starts.push(starts[v] + usize::from(widths[at * p + v])));
             let size = Some(starts[p].pow(2)).filter(|&size| is_sound && size <= matrices.len())?;
             let matrix = matrices.drain(..size).collect();
-            Some(Group::new(rows[at], starts, matrix, leverages[at * p..][..p].to_vec()))
+            Some(Group::new(
+                rows[at],
+                starts,
+                matrix,
+                leverages[at * p..][..p].to_vec(),
+                bent.clone(),
+            ))
         };
         let groups = (0..count).map(group).collect::<Option<_>>().ok_or(UNSOUND)?;
         Ok(Self { groups, shares: shares.into() })
@@ -207,21 +223,23 @@ impl Score for Blocks {
         indices.extend(group.span(v));
         let Some(expected) = group.expected_fall(k, own) else { return Some(Vec::new()) };
         numbers.clear();
-        numbers.resize(2 * width, 1.0 + RIDGE);
+        numbers.resize(2 * width, 1.0 + group.ridge);
         indices.iter().for_each(|i| numbers.extend_from_slice(&group.matrix[i * width..][..width]));
         let (variances, factors) = numbers.split_at_mut(2 * width);
         let (without, with) = variances.split_at_mut(width);
         factorise(indices, k, factors, without, with);
 
         let (half, mut found) = (group.rows / 2.0, Vec::new());
-        for j in (0..group.leverages.len()).filter(|&j| j != v) {
-            let span = group.span(j);
-            let ratio = without[span.start].max(RIDGE) / with[span.start].max(RIDGE);
-            // From ln x ≤ x − 1. It spares most columns the logarithm.
-            let is_hopeless = span.len() == 1 && now + half * (ratio - 1.0) - group.penalty < floor;
-            if is_hopeless || family.parents.contains(&(j as Column)) {
+        // From ln x ≤ x − 1. It spares most columns the logarithm.
+        let needed = 1.0 + (floor + group.penalty - now) / half;
+        for (j, ends) in group.starts.windows(2).enumerate() {
+            let span = ends[0]..ends[1];
+            let (before, after) = (without[ends[0]], with[ends[0]]);
+            let is_hopeless = ends[1] == ends[0] + 1 && before < needed * after;
+            if is_hopeless || j == v || family.parents.contains(&(j as Column)) {
                 continue;
             }
+            let ratio = before.max(RIDGE) / after.max(RIDGE);
             let Some(more) = group.expected_fall(k + span.len(), own) else { continue };
             let mut ln_given = |count: usize| {
                 small.clear();
@@ -261,6 +279,7 @@ impl Score for Blocks {
             .with("widths", widths.collect())
             .with("leverages", groups.clone().flat_map(|it| &it.leverages).copied().collect())
             .with("matrices", groups.flat_map(|it| &it.matrix).copied().collect())
+            .with("bent", self.groups[0].bent.iter().map(|&it| u16::from(it)).collect())
             .with("shares", self.shares.to_vec())
     }
 }

@@ -3,8 +3,7 @@
 //! Unordered levels become indicators. A number or an ordered level has a *straight part*, and if
 //! another column follows them also *bends*: a natural cubic spline of the straight part.
 
-use super::algebra::{dot, mean, mean_products, standardise, sweep, whitened};
-use super::tune;
+use super::algebra::{dot, mean_products, standardise, sweep, whitened};
 use crate::score::table::{GAP, Order};
 use crate::score::{Table, Values};
 use crate::{Result, Stop, normal_quantile};
@@ -18,9 +17,10 @@ const SKEWED: f64 = 1.0;
 const QUANTILES: usize = 512;
 const KNOTS: [f64; 4] = [0.04, 0.347, 0.653, 0.96];
 /// Bends are kept if they explain this share of another column's variance, given at most so many
-/// straight parts.
+/// straight parts, and gain this in log likelihood beyond what chance gives among so many pairs.
 const WORTH_BENDING: f64 = 0.01;
 const NEIGHBOURS: usize = 40;
+const LUCK: f64 = 3.0;
 /// Levels that a sample has fewer rows of are pooled, as are all but the commonest.
 const RARE: f64 = 4.0;
 const MOST_LEVELS: usize = 64;
@@ -64,8 +64,7 @@ impl Coding {
         let mut standard = Vec::from_iter(sorted.iter().map(|&x| clipped(x)));
         standardise(&mut standard);
         let skew = standard.iter().map(|z| z.powi(3)).sum::<f64>() / sorted.len() as f64;
-        let scores =
-            (high <= low || skew.abs() > tune("SKEWED", SKEWED)).then(|| NormalScores::of(&sorted));
+        let scores = (high <= low || skew.abs() > SKEWED).then(|| NormalScores::of(&sorted));
         let straight = |x: f64| scores.as_ref().map_or_else(|| clipped(x), |it| it.at(x)) as f32;
 
         let knots_of = |sorted: &[f64]| {
@@ -186,7 +185,7 @@ fn straighten(codings: &mut [Coding], rows: &[u32], stop: &Stop) -> Result<()> {
         straights.extend(block);
     }
     let (width, n, matrix) = (straights.len(), rows.len() as f64, mean_products(&straights));
-    let chance = tune("BCH", 2.0) + 2.0 * (codings.len() as f64).ln();
+    let chance = LUCK + 2.0 * (codings.len() as f64).ln();
     for (u, bends) in bends.iter().enumerate().filter(|it| !it.1.is_empty()) {
         stop.check()?;
         let own = owners.partition_point(|&owner| owner < u);
@@ -213,9 +212,8 @@ fn straighten(codings: &mut [Coding], rows: &[u32], stop: &Stop) -> Result<()> {
         let before = left(&small);
         (k..size).for_each(|a| _ = sweep(&mut small, size, a));
         let follows = |(at, (old, new)): (usize, (f64, f64))| {
-            let seen = mean(&[1.0]);
             swept[at] > 0
-                && old - new > tune("WB", WORTH_BENDING) * seen
+                && old - new > WORTH_BENDING
                 && (n - size as f64) / 2.0 * (old / new).ln() > chance
         };
         let is_followed = before.into_iter().zip(left(&small)).enumerate().any(follows);

@@ -2,22 +2,23 @@
 //! of Missing Data, 2018): each takes the value of one of the few rows that are predicted most like it.
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
-use super::algebra::{mean, mean_products, sweep};
+use super::algebra::{dot, mean, mean_products, sweep};
 use super::coding::Coding;
-use super::tune;
 use crate::{Generator, Result, Stop};
 
-/// The passes over all columns, for one sample.
+/// The passes over all columns, for one sample. All but the last use only so many of the rows seen.
 const SWEEPS: usize = 4;
+const FEW_SEEN: usize = 400;
 /// Predictors are chosen so many times, each on the imputation that the last ones gave.
 const CHOICES: usize = 3;
 /// A column has at most so many predictors, each of which gains at least this in log likelihood.
 const MOST_PREDICTORS: usize = 16;
-const LEAST_GAIN: f64 = 3.0;
+const LEAST_GAIN: f64 = 1.5;
 /// A gap takes one of so many donors. A wider block picks them from more, by all its columns.
-const DONORS: usize = 5;
-const WIDER: usize = 4;
+const DONORS: usize = 6;
+const WIDER: usize = 3;
 
 /// For each column with gaps, the coded columns that predict it, as (column, place in its block).
 #[derive(Default)]
@@ -64,8 +65,9 @@ impl Imputer {
         let mut sources = vec![rows.to_vec(); codings.len()];
         let (mut blocks, mut jobs) = (vec![Vec::new(); codings.len()], Vec::new());
         for (v, predictors) in &self.0 {
-            let (gaps, seen): (Vec<usize>, Vec<usize>) =
+            let (gaps, mut seen): (Vec<usize>, Vec<usize>) =
                 (0..rows.len()).partition(|&at| codings[*v].is_gap(rows[at]));
+            seen.shuffle(rng);
             if !seen.is_empty() && !gaps.is_empty() {
                 gaps.iter()
                     .for_each(|&at| sources[*v][at] = rows[seen[rng.random_range(0..seen.len())]]);
@@ -77,10 +79,10 @@ impl Imputer {
                 blocks[u] = codings[u].block(&sources[u]);
             }
         }
-        for (v, predictors, gaps, seen) in
-            jobs.iter().cycle().take(tune("SWEEPS", SWEEPS as f64) as usize * jobs.len())
-        {
+        let passes = (0..SWEEPS).rev().flat_map(|left| jobs.iter().map(move |job| (left, job)));
+        for (left, (v, predictors, gaps, seen)) in passes {
             stop.check()?;
+            let seen = if left > 0 { &seen[..seen.len().min(FEW_SEEN)] } else { seen };
             let inputs = Vec::from_iter(predictors.iter().filter_map(|&(u, at)| blocks[u].get(at)));
             let fitted = predictions(&inputs, &blocks[*v], seen);
             for (&gap, donor) in gaps.iter().zip(donors(&fitted, gaps, seen, rng)) {
@@ -112,7 +114,7 @@ fn forward_selection(
         };
         let open = (0..width).filter(|&j| places[j].0 != v && variances[j] > 1e-6);
         let best = open.map(explained).max_by(|a, b| a.0.total_cmp(&b.0));
-        let least = 2.0 * tune("LG", LEAST_GAIN) + own.len() as f64 - 1.0;
+        let least = 2.0 * LEAST_GAIN + own.len() as f64 - 1.0;
         let Some((_, j)) = best.filter(|it| it.0 * seen as f64 > least) else { break };
         let mut factor = row(j);
         for earlier in &factors {
@@ -151,37 +153,40 @@ fn predictions(inputs: &[&Vec<f64>], outputs: &[Vec<f64>], seen: &[usize]) -> Ve
     (inputs.len()..size).map(predict).collect()
 }
 
-/// For each gap, a row that was seen and whose predictions are near its own.
+/// For each gap, one of the rows that were `seen` whose predictions are near its own. Those rows
+/// must be in a random order, which breaks ties.
 fn donors(fitted: &[Vec<f64>], gaps: &[usize], seen: &[usize], rng: &mut Generator) -> Vec<usize> {
-    let spread = |column: &&Vec<f64>| column.iter().map(|x| x * x).sum::<f64>();
+    let spread = |column: &&Vec<f64>| dot(column, column);
     let Some(main) = fitted.iter().max_by(|a, b| spread(a).total_cmp(&spread(b))) else {
         return vec![seen[0]; gaps.len()];
     };
-    // A key sorts as its prediction does, and its last bits break ties at random.
-    let mut key = |at: usize| {
+    // A key sorts as its prediction does, and ends in a place among the rows seen.
+    let key = |at: usize, place: usize| {
         let bits = (main[at] as f32 + 0.0).to_bits();
-        let rising = if bits >> 31 == 1 { !bits } else { bits | 1 << 31 };
-        (u64::from(rising) << 32 | u64::from(rng.random::<u32>()), at)
+        u64::from(if bits >> 31 == 1 { !bits } else { bits | 1 << 31 }) << 32 | place as u64
     };
-    let mut sorted = Vec::from_iter(seen.iter().map(|&at| key(at)));
-    sorted.sort_unstable_by_key(|it| it.0);
-    let keys = Vec::from_iter(gaps.iter().map(|&at| key(at)));
+    let mut keys = Vec::from_iter(seen.iter().enumerate().map(|(place, &at)| key(at, place)));
+    keys.sort_unstable();
     let count = (DONORS * if fitted.len() > 1 { WIDER } else { 1 }).min(seen.len());
     let mut near = Vec::with_capacity(count);
-    let donor = |(key, gap): (u64, usize)| {
-        let mut low = sorted.partition_point(|it| it.0 < key);
-        let mut high = low;
-        while high - low < count {
-            let away = |at: usize| {
-                sorted.get(at).map_or(f64::INFINITY, |it| (main[it.1] - main[gap]).abs())
-            };
-            if away(low.wrapping_sub(1)) < away(high) { low -= 1 } else { high += 1 }
+    let donor = |&gap: &usize| {
+        let own = key(gap, rng.random_range(0..=seen.len()));
+        let first =
+            keys.partition_point(|&it| it < own).saturating_sub(count / 2).min(seen.len() - count);
+        let rank = rng.random_range(0..DONORS.min(count));
+        let row = |key: u64| seen[key as u32 as usize];
+        if count <= DONORS {
+            return row(keys[first + rank]);
         }
         let distance = |at: usize| fitted.iter().map(|it| (it[at] - it[gap]).powi(2)).sum::<f64>();
         near.clear();
-        near.extend(sorted[low..high].iter().map(|it| (distance(it.1), it.1)));
-        let rank = rng.random_range(0..DONORS.min(count));
-        near.select_nth_unstable_by(rank, |a, b| a.0.total_cmp(&b.0)).1.1
+        // The bits of a distance sort as it does.
+        near.extend(
+            keys[first..first + count]
+                .iter()
+                .map(|&key| distance(row(key)).to_bits() >> 32 << 32 | key & 0xffff_ffff),
+        );
+        row(*near.select_nth_unstable(rank).1)
     };
-    keys.into_iter().map(donor).collect()
+    gaps.iter().map(donor).collect()
 }

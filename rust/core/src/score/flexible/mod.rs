@@ -8,6 +8,7 @@ mod algebra;
 mod blocks;
 mod coding;
 mod impute;
+mod penalty;
 
 use std::sync::Arc;
 
@@ -22,29 +23,6 @@ use super::discrete::Discrete;
 use super::table::Order;
 use super::{Arrays, Design, Evidence, Kind, Options, Score, Table, Values};
 use crate::{Generator, Result, Stop};
-
-pub(crate) fn tune(name: &str, usual: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|it| it.0 == name).map_or(usual, |it| it.1)
-}
-pub(crate) struct L(std::sync::LazyLock<f64>);
-impl L {
-    #[inline]
-    pub fn load(&self) -> f64 {
-        *self.0
-    }
-}
-pub(crate) static T: [L; 5] = [
-    L(std::sync::LazyLock::new(|| tune("DIM", 0.6))),
-    L(std::sync::LazyLock::new(|| tune("BB", 0.0))),
-    L(std::sync::LazyLock::new(|| tune("B1", 0.0))),
-    L(std::sync::LazyLock::new(|| tune("ROW", 1.0))),
-    L(std::sync::LazyLock::new(|| tune("GAP", 2.0))),
-];
 
 /// The score of each parent in a family that is too wide for the rows. No evidence makes up for it.
 pub(super) const REFUSED: f64 = -1e7;
@@ -77,7 +55,7 @@ pub(crate) struct Coded {
     codings: Vec<Coding>,
     imputer: Imputer,
     shares: Arc<[f64]>,
-    pub by_counts: bool,
+    by_counts: bool,
 }
 
 impl Coded {
@@ -116,6 +94,18 @@ impl Coded {
         Ok(Evidence { name: KIND.name, design: table.design.clone(), score })
     }
 
+    /// What each pair pays for few rows and for gaps. It is empty where that is next to nothing.
+    fn penalties_of_counts(&self, table: &Table, rows: f64) -> Vec<f64> {
+        let (p, few) = (self.codings.len(), penalty::for_few(rows));
+        let of_pair = |at: usize| {
+            let products =
+                table.columns[at / p].coded_width() * table.columns[at % p].coded_width();
+            let share = self.shares.get(at).copied().unwrap_or(1.0);
+            few + penalty::for_gaps(share, penalty::usual(rows), products as f64)
+        };
+        (0..if self.shares.is_empty() && few < 0.3 { 0 } else { p * p }).map(of_pair).collect()
+    }
+
     /// Each row counts for `worth`, except in counts.
     fn score(
         &self,
@@ -126,16 +116,9 @@ impl Coded {
         stop: &Stop,
     ) -> Result<Box<dyn Score>> {
         if self.by_counts {
-            let options = [
-                ("rows_a_cell".into(), tune("RAC", ROWS_A_CELL)),
-                ("ess".into(), tune("ESS", 1.0)),
-            ]
-            .into();
-            return (Discrete::KIND.build)(
-                &self.completed(table, rows, rng, stop)?,
-                &options,
-                stop,
-            );
+            let whole = self.completed(table, rows, rng, stop)?;
+            let penalties = self.penalties_of_counts(table, rows.len() as f64);
+            return Ok(Box::new(Discrete::cautious(&whole, ROWS_A_CELL, penalties, stop)?));
         }
         let sources: Sources = self.imputer.fill(&self.codings, rows, rng, stop)?;
         let group = |group: usize| {
@@ -193,8 +176,8 @@ fn suits_counts(table: &Table, codings: &[Coding], rows: &[u32]) -> bool {
             whole += contingency;
         }
     }
-    if tune("DEBUG", 0.0) > 0.0 {
-        eprintln!("ordered share {}", linear / whole);
-    }
     linear < ORDERED * whole
 }
+
+#[cfg(test)]
+mod tests;
