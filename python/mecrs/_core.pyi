@@ -177,6 +177,14 @@ class Dag:
     def permuted(self, order: Sequence[int]) -> Dag:
         """The graph with order[i] renamed to i."""
     def to_cpdag(self) -> Cpdag: ...
+    def d_separated(self, x: int, y: int, given: Sequence[int]) -> bool: ...
+    def separator(self, x: int, y: int, hidden: Sequence[int]) -> list[int] | None:
+        """The set nearest to y that d-separates it from x and has no hidden vertex, if any does."""
+    def is_adjustment_set(self, x: int, y: int, set: Sequence[int]) -> bool: ...
+    def adjustment_set(
+        self, x: int, y: int, minimal: bool, hidden: Sequence[int]
+    ) -> list[int] | None:
+        """The optimal or a minimal set among those with no hidden vertex, if there is any."""
 
 @final
 class Cpdag:
@@ -237,6 +245,8 @@ class Mpdag:
     def members(self) -> Members: ...
     def orient(self, arcs: _Edges) -> Mpdag: ...
     def possible_parents(self, vertex: int) -> list[list[int]]: ...
+    def is_amenable(self, x: int, y: int) -> bool:
+        """Whether each path from x to y that some member directs begins with an arrow."""
     def plan(
         self, max_targets: int | None, costs: NDArray[np.float64] | None
     ) -> list[list[int]]: ...
@@ -277,6 +287,8 @@ class DagSample:
     def dag(self, draw: int) -> Dag: ...
     def with_parents(self, count: int) -> tuple[int, NDArray[np.uint32]]:
         """The draws in which some vertex has exactly `count` parents, and those for each."""
+    def relatives(self, vertex: int) -> NDArray[np.uint8]:
+        """For each draw and vertex, the bits 1 for a parent, 2 an ancestor and 4 a descendant."""
     def ancestors(self, independent: bool) -> _Shares: ...
     def classes(self, background: Background) -> ClassSample: ...
 
@@ -588,10 +600,12 @@ def draw_effects(
     response: tuple[int, int],
     is_discrete: Sequence[bool],
     seed: int,
+    report: Callable[[float], object],
 ) -> tuple[NDArray[np.float64], NDArray[np.uint8], list[float]]:
     """The effect of each (column, level before, level after) on (column, level), in each draw.
 
     Then whether each has no path (0), is exact (1) or approximate (2), and each cause's spread.
+    `report` is told now and then what share is done.
     """
 
 def known_effect(

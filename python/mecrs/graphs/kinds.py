@@ -14,8 +14,8 @@ from .._core import Cpdag, Dag, Mpdag, Pdag
 from ..base.checks import Seed, resolve_seed, stream
 from ..base.limits import require_memory
 from ..errors import InvalidGraphError, InvalidOperatorError, TooLargeError
+from .adjustment import Adjustable
 from .building import checked_cpdag, checked_dag, checked_pdag, completed, read_edges, read_numbered
-from .converters import Convertible
 from .experiments import read_experiments
 from .knowledge import Knowledge
 from .labels import Edges, Label, Labels, Pairs, Vertices, labelled_rows, shown, worded
@@ -208,7 +208,7 @@ class PDAG(_WithMembers[Pdag]):
         return self._closed.to_dag().to_cpdag()
 
 
-class DAG(Convertible[Dag]):
+class DAG(Adjustable[Dag]):
     """An immutable directed acyclic graph, with vertices and equality as for `CPDAG`.
 
     >>> DAG(3, [(0, 2), (1, 2)]).to_cpdag()
@@ -280,6 +280,13 @@ class DAG(Convertible[Dag]):
     @cached_property
     def _children(self) -> Neighbours:
         return Neighbours(self.n_vertices, self._core.edges())
+
+    @property
+    def _member(self) -> Dag:
+        return self._core
+
+    def _is_amenable(self, x: int, y: int) -> bool:
+        return True
 
     def _class(self) -> Cpdag:
         return self._core.to_cpdag()

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._core import Cpdag, Members, Mpdag, Pdag
+from .._core import Cpdag, Dag, Members, Mpdag, Pdag
 from ..base.checks import whole_number
 from ..errors import InvalidArgumentError
-from .converters import Convertible
+from .adjustment import Adjustable
 from .experiments import read_costs
 from .knowledge import Knowledge
 from .labels import Edges, Label, Pairs, labelled_rows, read_pairs, worded
@@ -24,7 +24,7 @@ from .ranking import Ranking
 _Partial = TypeVar("_Partial", Cpdag, Pdag)
 
 
-class PartiallyDirected(Convertible[_Partial]):
+class PartiallyDirected(Adjustable[_Partial]):
     """A graph that stands for a set of Markov equivalent DAGs, its members."""
 
     @property
@@ -119,6 +119,13 @@ class PartiallyDirected(Convertible[_Partial]):
     @cached_property
     def _members(self) -> Members:
         return self._closed.members()
+
+    @cached_property
+    def _member(self) -> Dag:
+        return self._closed.to_dag()
+
+    def _is_amenable(self, x: int, y: int) -> bool:
+        return self._closed.is_amenable(x, y)
 
     def _gains(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The entropy and the expected edges of `rank_experiments` for each vertex, in order."""

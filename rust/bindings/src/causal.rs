@@ -134,6 +134,10 @@ impl Mpdag {
         call(py, work, move |stop| graph.possible_parents(vertex, stop)).map(lists)
     }
 
+    fn is_amenable(&self, py: Python<'_>, x: u32, y: u32) -> PyResult<bool> {
+        self.call(py, one_pass, move |graph, _| graph.is_amenable(Vertex(x), Vertex(y)))
+    }
+
     fn plan(
         &self,
         py: Python<'_>,

@@ -56,6 +56,13 @@ impl DagSample {
         (anywhere, by_vertex.into_pyarray(py))
     }
 
+    fn relatives<'py>(&self, py: Python<'py>, vertex: u32) -> PyResult<Bound<'py, PyArray2<u8>>> {
+        let (sample, shape) = (self.0.clone(), [self.0.n_draws(), self.0.n_vertices()]);
+        let vertex = core::Vertex(vertex);
+        let marks = call(py, one_pass(&sample), move |stop| sample.relatives(vertex, stop))?;
+        marks.into_pyarray(py).reshape(shape)
+    }
+
     fn ancestors<'py>(&self, py: Python<'py>, independent: bool) -> PyResult<Shares<'py>> {
         let (sample, p) = (self.0.clone(), self.0.n_vertices());
         let work = one_pass(&sample).saturating_mul(1 + p / 64);

@@ -4,33 +4,38 @@ use mecrs_core::{self as core, Cause, Effects, Question, TargetMeans};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::calls::{LONG, call};
+use crate::calls::{LONG, call, call_watched};
 use crate::causal::Background;
 use crate::draws::DagSample;
 use crate::evidence::Evidence;
 use crate::graphs::Dag;
 
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
+type Change = (usize, u16, u16);
 
-fn cause((column, from, to): (usize, u16, u16)) -> Cause {
+fn cause((column, from, to): Change) -> Cause {
     Cause { column, from, to }
 }
 
 #[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "Python passes each by itself")]
 pub fn draw_effects<'py>(
     py: Python<'py>,
     evidence: &Evidence,
     sample: &DagSample,
-    causes: Vec<(usize, u16, u16)>,
+    causes: Vec<Change>,
     response: (usize, u16),
     is_discrete: Vec<bool>,
     seed: u64,
+    report: Py<PyAny>,
 ) -> PyResult<(Flat<'py, f64>, Flat<'py, u8>, Vec<f64>)> {
     let (evidence, sample) = (evidence.0.clone(), sample.0.clone());
     let causes = causes.into_iter().map(cause).collect();
     let question = Question { causes, response: response.0, level: response.1, is_discrete };
-    let found =
-        call(py, LONG, move |stop| Effects::draw(&evidence, &sample, &question, seed, stop))?;
+    let done = core::Share::default();
+    let shown = done.clone();
+    let job = move |stop: &_| Effects::draw(&evidence, &sample, &question, seed, &done, stop);
+    let found = call_watched(py, LONG, job, |py| report.call1(py, (shown.get(),)).map(drop))?;
     let routes = Vec::from_iter(found.routes.iter().map(|&route| route as u8));
     Ok((found.values.into_pyarray(py), routes.into_pyarray(py), found.spreads))
 }

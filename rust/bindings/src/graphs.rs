@@ -4,13 +4,16 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use mecrs_core::work::{self, counting, linear, one_pass, quadratic};
-use mecrs_core::{self as core, Constraints, Pdag, Statistic};
+use mecrs_core::{self as core, Adjustment, Constraints, Pdag, Statistic, Vertex};
 use num_bigint::BigUint;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::calls::{LONG, call, exception};
 use crate::convert::{self, EdgesIn, Table, table};
+
+/// A set of vertices, if there is one.
+type Found = Option<Vec<u32>>;
 
 #[pyclass(frozen, module = "mecrs._core")]
 pub struct Space(pub core::Space);
@@ -146,6 +149,37 @@ impl Dag {
     fn to_cpdag(&self, py: Python<'_>) -> PyResult<Cpdag> {
         let dag = self.0.clone();
         call(py, one_pass(&dag), move |_| Ok(dag.to_cpdag())).map(Cpdag::from)
+    }
+
+    fn d_separated(&self, py: Python<'_>, x: u32, y: u32, given: Vec<u32>) -> PyResult<bool> {
+        let (dag, given) = (self.0.clone(), convert::vertices(given));
+        call(py, one_pass(&dag), move |_| dag.d_separated(Vertex(x), Vertex(y), &given))
+    }
+
+    fn separator(&self, py: Python<'_>, x: u32, y: u32, hidden: Vec<u32>) -> PyResult<Found> {
+        let (dag, hidden) = (self.0.clone(), convert::vertices(hidden));
+        let set = call(py, one_pass(&dag), move |_| dag.separator(Vertex(x), Vertex(y), &hidden))?;
+        Ok(set.map(convert::numbers))
+    }
+
+    fn is_adjustment_set(&self, py: Python<'_>, x: u32, y: u32, set: Vec<u32>) -> PyResult<bool> {
+        let (dag, set) = (self.0.clone(), convert::vertices(set));
+        call(py, one_pass(&dag), move |_| dag.is_adjustment_set(Vertex(x), Vertex(y), &set))
+    }
+
+    fn adjustment_set(
+        &self,
+        py: Python<'_>,
+        x: u32,
+        y: u32,
+        minimal: bool,
+        hidden: Vec<u32>,
+    ) -> PyResult<Found> {
+        let (dag, hidden) = (self.0.clone(), convert::vertices(hidden));
+        let kind = if minimal { Adjustment::Minimal } else { Adjustment::Optimal };
+        let work = one_pass(&dag);
+        let set = call(py, work, move |_| dag.adjustment_set(Vertex(x), Vertex(y), kind, &hidden))?;
+        Ok(set.map(convert::numbers))
     }
 }
 

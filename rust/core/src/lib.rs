@@ -40,7 +40,7 @@ mod uniform;
 mod vertex;
 pub mod work;
 
-pub use causal::{Background, MAX_OUTCOMES, Ranking, Target};
+pub use causal::{Adjustment, Background, MAX_OUTCOMES, Ranking, Target};
 pub use class::{Members, Statistic};
 pub use draws::{ClassSample, DagSample, PairShares};
 pub use effects::{Cause, Effects, Question, Route, SIMULATED_ROWS, TargetMeans, known_effect};

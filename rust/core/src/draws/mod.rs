@@ -1,6 +1,7 @@
 //! Questions about thousands of drawn DAGs at once.
 
 mod classes;
+mod relatives;
 mod shares;
 
 pub use classes::ClassSample;

@@ -15,7 +15,7 @@ pub use self::targets::TargetMeans;
 pub use self::urns::SIMULATED_ROWS;
 use crate::score::discrete::Discrete;
 use crate::score::gaussian::Gaussian;
-use crate::{DagSample, Error, Evidence, Generator, Result, Stop};
+use crate::{DagSample, Error, Evidence, Generator, Result, Share, Stop};
 
 /// A column to be set. A discrete one goes from one level to another.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +71,7 @@ impl Effects {
         sample: &DagSample,
         question: &Question,
         seed: u64,
+        done: &Share,
         stop: &Stop,
     ) -> Result<Self> {
         let p = evidence.n_columns();
@@ -88,7 +89,7 @@ impl Effects {
             spreads: vec![1.0; n_causes],
             n_draws,
         };
-        let job = Job { evidence, sample, question, seed, stop };
+        let job = Job { evidence, sample, question, seed, done, stop };
         match (evidence.score_as::<Gaussian>(), evidence.score_as::<Discrete>()) {
             (Some(score), _) => linear::fill(&job, score, &mut found)?,
             (_, Some(score)) => discrete::fill(&job, score, &mut found)?,
@@ -108,6 +109,7 @@ struct Job<'a> {
     sample: &'a DagSample,
     question: &'a Question,
     seed: u64,
+    done: &'a Share,
     stop: &'a Stop,
 }
 
@@ -123,6 +125,7 @@ impl Job<'_> {
         let cut = if let [only] = self.question.causes[..] { Some(only.column) } else { None };
         ancestry.load(self.sample.edges_of(draw));
         ancestry.climb(self.question.response, cut);
+        self.done.set(draw as f64 / self.sample.n_draws() as f64);
         self.stop.check()
     }
 }

@@ -31,6 +31,10 @@ impl Share {
         (self.0.load(Ordering::Relaxed) as f64 / Self::WHOLE).min(1.0)
     }
 
+    pub(crate) fn set(&self, share: f64) {
+        self.0.store((share * Self::WHOLE) as u64, Ordering::Relaxed);
+    }
+
     fn add(&self, share: f64) {
         self.0.fetch_add((share * Self::WHOLE) as u64, Ordering::Relaxed);
     }
