@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import argument
 from ..errors import InvalidDataError
 from ..formats.source import excerpt
 from ..graphs.labels import Label, shown
 from . import cells, screening
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Given, Offer
-from .notes import columns_named, listed
+from .notes import columns_named, listed, naming
 
 _DIGITS = re.compile("([0-9]{1,30})")
 
@@ -37,7 +38,7 @@ class _Text:
     def error(self, code: int, fault: str) -> InvalidDataError:
         place = self.offer.place(self.column.first_row(code))
         return InvalidDataError(
-            f"{place}, column {shown(self.name)}: {excerpt(self.cells[code])} {fault}"
+            f"{place}, column {shown(self.name)}: {excerpt(self.cells[code])} " + fault
         )
 
 
@@ -48,6 +49,8 @@ class Interpreter:
         self._offer, self._wanted = offer, wanted
         self._assumed = defaultdict[str, list[Label]](list)
         self._doubts = defaultdict[str, list[Label]](list)
+        # Numbers with a slip, which was let pass since the column is to be left out.
+        self.spoilt = set[Label]()
 
     def read(self, name: Label, column: Given, kind: str | None) -> Given:
         """The column as numbers or as sorted levels. `kind` is what the user asked for."""
@@ -66,12 +69,13 @@ class Interpreter:
                 return self._numbers(text, numbers, decimal)
         elif words and (kind == "continuous" or (kind is None and _is_slip(text, numbers, words))):
             if name not in self._wanted and screening.is_hopeless(name, column):
+                self.spoilt.add(name)
                 return self._levels(text)
             counts = column.counts()
             raise text.error(
                 min(words, key=lambda code: (counts[code] > 1, column.first_row(code))),
                 "is not a number; correct it or empty the cell, or if the column holds "
-                f"categories pass discrete={shown(name)}",
+                "categories pass " + naming("discrete", name),
             )
         elif numbers and kind is None and len(text.cells) <= 2 * FEW_VALUES:
             self._assumed["Numbers and words are mixed in {}; all were read as categories."].append(
@@ -104,7 +108,10 @@ class Interpreter:
             raise text.error(
                 commas[0],
                 "may have a decimal comma or a comma between thousands; write the numbers without "
-                'it, or for a file pass decimal="," or pass decimal="."',
+                "it, or for a file pass "
+                + argument("decimal", ",")
+                + " or pass "
+                + argument("decimal", "."),
             )
         if len(units) > 1:
             first, second, *_ = units.values()
