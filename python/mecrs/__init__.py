@@ -17,7 +17,11 @@ True
 
 from . import plot, strategies
 from ._core import __version__
-from .causal.effect import Effect, Effects
+from .causal.checking.check import check
+from .causal.checking.results import Check, Disagreement
+from .causal.effect import Effect
+from .causal.largest import Effects
+from .causal.own_graph import effect
 from .causal.simulation import Simulation, simulate
 from .causal.targets import PosteriorRanking, PosteriorTarget
 from .errors import (
@@ -70,11 +74,13 @@ __all__ = [
     "BDeu",
     "BGe",
     "Chain",
+    "Check",
     "ClassSizeOverflowError",
     "Comparison",
     "ConvergenceWarning",
     "Counterexample",
     "DataWarning",
+    "Disagreement",
     "Distribution",
     "EdgeProbabilities",
     "Effect",
@@ -113,7 +119,9 @@ __all__ = [
     "UnknownStatisticError",
     "Verification",
     "__version__",
+    "check",
     "compare",
+    "effect",
     "enumerate_cpdags",
     "estimate_count",
     "learn",

@@ -1,31 +1,23 @@
-"""Effects over the drawn DAGs of a posterior, and over their parameters."""
+"""Effects by a named score's own model: over the drawn DAGs, and over their parameters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .. import _core
-from ..advice import argument
 from ..base.checks import stream
 from ..base.limits import require_memory
 from ..errors import InvalidArgumentError
-from ..graphs.labels import shown
-from ..tables.notes import columns_named, percent
+from ..tables.notes import percent
 from .directions import RARE, Directions
-from .effect import Effect, Effects
-from .questions import Columns
+from .effect import Effect
+from .progress import Report
+from .questions import Columns, Question
 
 _ABSENT, _APPROXIMATE = 0, 2
 # No chain has the stream of this number.
 _STREAM = 2**31
-_WAY_OUT = (
-    "a column of two levels can be coded as 0 and 1 and named in "
-    + argument("continuous")
-    + ", which gives the same graphs, or all columns can be cut into levels for "
-    + argument("score", "bdeu")
-)
 
 
 @dataclass(frozen=True)
@@ -40,49 +32,44 @@ class Averager:
     directions: Directions
     warnings: tuple[str, ...]
 
-    def effect(self, x: Any, y: Any, levels: Any, outcome: Any, seed: int) -> Effect:
-        cause, response = self.columns.pair(x, y)
-        self._require_answerable(cause, response)
-        change = self.columns.change(cause, levels)
-        (effect,), (approximate,) = self._draw([change], response, outcome, seed)
-        if self._is_mixed and approximate > RARE:
-            raise InvalidArgumentError(
-                f"in {percent(approximate)} of the drawn graphs {shown(effect.x)} acts on "
-                f"{shown(effect.y)} through a discrete column, and the score for mixed tables "
-                "cannot say by how much; "
-                + argument("knowledge")
-                + " can rule such paths out, "
-                + _WAY_OUT
-            )
-        return effect
+    def effect(self, question: Question, seed: int, report: Report) -> Effect | None:
+        """The effect, unless the model cannot give it."""
+        x, y, levels, outcome, among = question
+        is_plain = among is None and (levels is None or self.columns.is_discrete(x))
+        if not (is_plain and self._covers(x) and self._covers(y)):
+            return None
+        before, after = map(int, levels or (0, 0))
+        (effect,), (part,) = self._draw([(x, before, after)], (y, outcome or 0), seed, report)
+        return effect if part <= self._most_approximate else None
 
-    def effects(self, y: Any, outcome: Any, seed: int) -> Effects:
-        (names, levels), response = self.columns, self.columns.number("y", y)
-        self._require_answerable(response)
-        causes = [at for at in range(len(names)) if at != response]
-        notes = list(self.warnings)
-        if self._is_mixed:
-            causes = [at for at in causes if names[at] not in levels]
-            notes.append(
-                f"A mixed table gives no effect of the discrete {columns_named(list(levels))}."
-            )
-        rows, shares = self._draw(list(map(self.columns.change, causes)), response, outcome, seed)
-        most = RARE if self._is_mixed else 1
-        found = [pair for pair in zip(rows, shares, strict=True) if pair[0]._has_path.any()]
-        if refused := [row.x for row, part in found if part > most]:
-            notes.append(f"Nor of {columns_named(refused)}, which may act through a discrete one.")
-        if worst := max((part for _, part in found if part <= most), default=0):
-            notes.append(self._approximation(f"up to {percent(max(worst, 0.01))}"))
-        level = self.columns.response(response, outcome)[1]
-        watched = levels[names[response]][level] if names[response] in levels else None
-        return Effects(names[response], watched, [r for r, part in found if part <= most], notes)
+    def effects(
+        self, watched: tuple[int, int], seed: int, report: Report
+    ) -> tuple[list[Effect], list[int], list[str]]:
+        """The effects that have a path, the causes that the model cannot answer for, and notes."""
+        others = [at for at in range(len(self.columns.names)) if at != watched[0]]
+        if not self._covers(watched[0]):
+            return [], others, []
+        causes = list(filter(self._covers, others))
+        rows, parts = self._draw(list(map(self.columns.change, causes)), watched, seed, report)
+        kept = {
+            at: (row, part)
+            for at, row, part in zip(causes, rows, parts, strict=True)
+            if part <= self._most_approximate
+        }
+        worst = max((part for _, part in kept.values()), default=0)
+        notes = [self._approximation(f"up to {percent(max(worst, 0.01))}")] if worst else []
+        found = [row for row, _ in kept.values() if row._has_path.any()]
+        return found, [at for at in others if at not in kept], notes
 
     def _draw(
-        self, changes: Sequence[tuple[int, int, int]], response: int, outcome: Any, seed: int
+        self,
+        changes: Sequence[tuple[int, int, int]],
+        watched: tuple[int, int],
+        seed: int,
+        report: Report,
     ) -> tuple[list[Effect], list[float]]:
         """The effects, and for each the share of its draws that are approximate."""
-        (names, levels), n_draws = self.columns, self.shape[0] * self.shape[1]
-        watched = self.columns.response(response, outcome)
+        (names, levels, _), n_draws = self.columns, self.shape[0] * self.shape[1]
         require_memory(
             20 * n_draws * len(changes),
             f"the effects of {len(changes):,} causes in {n_draws:,} draws",
@@ -95,12 +82,13 @@ class Averager:
             watched,
             [name in levels for name in names],
             int.from_bytes(stream(seed, _STREAM)[:8], "little"),
+            report,
         )
         if not np.isfinite(values).all():
             raise InvalidArgumentError("an effect is too large for a float; rescale the columns")
         values, routes = values.reshape(-1, n_draws), routes.reshape(-1, n_draws)
         shares: list[float] = (routes == _APPROXIMATE).mean(axis=1).tolist()
-        y, effects = names[response], []
+        y, effects = names[watched[0]], []
         for at, (cause, before, after) in enumerate(changes):
             x = names[cause]
             notes = [self._approximation(percent(shares[at]))] if shares[at] else []
@@ -124,13 +112,13 @@ class Averager:
     def _is_mixed(self) -> bool:
         return self.is_linear and bool(self.columns.levels)
 
-    def _require_answerable(self, *columns: int) -> None:
-        for name in (self.columns.names[at] for at in columns):
-            if self._is_mixed and name in self.columns.levels:
-                raise InvalidArgumentError(
-                    "in a mixed table effects are between continuous columns, and "
-                    f"{shown(name)} is discrete; " + _WAY_OUT
-                )
+    @property
+    def _most_approximate(self) -> float:
+        return RARE if self._is_mixed else 1.0
+
+    def _covers(self, column: int) -> bool:
+        """The score for mixed tables has no proper law for a discrete column."""
+        return not (self._is_mixed and self.columns.is_discrete(column))
 
     def _approximation(self, part: str) -> str:
         if self._is_mixed:

@@ -43,6 +43,11 @@ class Directions:
         ends = np.searchsorted(kept, sizes.cumsum(dtype=np.int64))
         self._counts = np.diff(ends, prepend=0)
 
+    @classmethod
+    def none(cls) -> "Directions":
+        """Those of draws that never name an edge."""
+        return cls((), np.empty((0, 0)), np.empty(0, np.uint32), np.empty((0, 2), np.uint32))
+
     def humps(self, draws: Floats) -> Humps | None:
         """The edge that explains most, of those whose two directions give effects well apart."""
         if not self._pairs or not (scale := float(np.abs(draws).max())):

@@ -1,19 +1,18 @@
-"""`Effect`, what setting one variable would do to another, and `Effects`, a table of them."""
+"""`Effect`, what setting one variable would do to another."""
 
 from __future__ import annotations
 
 import math
 import reprlib
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.checks import is_real, optional
+from ..base.checks import is_real
 from ..errors import InvalidArgumentError
 from ..estimates import weighted
 from ..estimates.diagnostics import MIN_DRAWS, Floats
@@ -21,18 +20,33 @@ from ..graphs.labels import Label, shown
 from ..tables.columns import Level
 from ..tables.notes import counted, percent
 from .directions import RARE, Directions, Humps
-from .rows import Rows
+from .rows import filled
 
-ROWS_SHOWN = 10
-_WIDTH = 88
+_AMONG = {None: "", "treated": ", among the treated", "overlap": ", among the rows that overlap"}
+
+
+class Explanation(NamedTuple):
+    """What an adjusted estimate tells of itself. A ratio has that of its difference."""
+
+    adjusted_for: dict[Label, float]
+    robustness: float
+    unadjusted: float | None = None
+    overlap: float | None = None
+    ratio: Effect | None = None
+    curve: Floats | None = None
+    """Rows of values of x, the mean of y at each, and the ends of its 95% interval."""
+    sentences: tuple[str, ...] = ()
+    is_shaky: bool = False
+    """Whether it comes with a warning."""
+    is_ratio: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Effect:
-    """The posterior law of the effect of setting `x` on `y`, over graphs and their parameters.
+    """The law of the effect of setting `x` on `y`, over the graphs and what the rows leave open.
 
-    It is the change in y for one unit more of x. In a discrete table it is the change in the chance
-    that y is `outcome` when x is set to the second of `levels` and not the first.
+    It is the change in y when x is set to the second of `levels` and not the first, or with no
+    levels the mean slope. For a discrete y it is the change in the chance of `outcome`.
     """
 
     x: Label
@@ -40,13 +54,17 @@ class Effect:
     levels: tuple[Level, Level] | None
     outcome: Level | None
     draws: Floats
-    """One value for each of the posterior's `dags`, in their order."""
+    """One value for each of the posterior's `dags`, in their order, or for a graph's members."""
     notes: tuple[str, ...]
     """What is approximate, or not to be trusted."""
     _has_path: NDArray[np.bool_]
     _chains: int
     _directions: Directions
     _spread: float
+    among: str | None = None
+    """The rows that it is the mean over, if not all."""
+    _explanation: Explanation | None = None
+    _beside: Callable[[], Effect | None] | None = None
 
     def __post_init__(self) -> None:
         self.draws.setflags(write=False)
@@ -69,13 +87,52 @@ class Effect:
         """The share of the drawn DAGs that have no directed path from x to y."""
         return float(np.mean(~self._has_path))
 
+    @property
+    def adjusted(self) -> Effect | None:
+        """The adjusted estimate: this one, or for a named score the one that is printed beside it.
+
+        It is None without the table's rows, and so are the five members that come from it.
+        """
+        return self if self._explanation else self._other
+
+    @property
+    def adjusted_for(self) -> dict[Label, float] | None:
+        """Each column's share of the adjustment sets, the commonest first."""
+        return None if self._told is None else dict(self._told.adjusted_for)
+
+    @property
+    def unadjusted(self) -> float | None:
+        """The raw association: the same estimate, with nothing adjusted for."""
+        return None if self._told is None else self._told.unadjusted
+
+    @property
+    def overlap(self) -> float | None:
+        """The share of the rows that could have had either level.
+
+        For a continuous x, it is the share of its variance that the adjustment leaves.
+        """
+        return None if self._told is None else self._told.overlap
+
+    @property
+    def ratio(self) -> Effect | None:
+        """The risk ratio between `levels`, for a discrete y that has cases at both."""
+        return None if self._told is None else self._told.ratio
+
+    @property
+    def robustness(self) -> float | None:
+        """How strong a hidden cause would have to be, to explain the estimate away.
+
+        It is Cinelli and Hazlett's robustness value: a share of the remaining variance of x and y.
+        """
+        return None if self._told is None else self._told.robustness
+
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The credible interval with equal tails."""
         return _interval(self.draws, level)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON, with the 95% interval."""
-        humps, error = self._humps, self.stderr
+        humps, error, told = self._humps, self.stderr, self._told
         return {
             "x": self.x,
             "y": self.y,
@@ -87,133 +144,114 @@ class Effect:
             "probability_of_zero": self.probability_of_zero,
             "unknown_direction": humps and list(humps.ends),
             "notes": list(self.notes),
+            "among": self.among,
+            "adjusted_for": told and [list(pair) for pair in told.adjusted_for.items()],
+            "unadjusted": self.unadjusted,
+            "overlap": self.overlap,
+            "robustness": self.robustness,
+            "ratio": self.ratio and self.ratio._summary(),
+            "adjusted": self.adjusted and self.adjusted._summary(),
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        """The humps as plain data, in place of all the draws' directions."""
-        state = {**vars(self), "_humps": self._humps and tuple(self._humps)}
-        state.pop("_directions", None)
-        return state
+        """Plain data, with the humps in place of all the draws' directions."""
+        state = {**vars(self), "_humps": self._humps and tuple(self._humps), "_other": self._other}
+        state["_explanation"] = self._explanation and self._explanation._asdict()
+        return {name: state[name] for name in state if name not in ("_directions", "_beside")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _humps=state["_humps"] and Humps(*state["_humps"]))
+        told = state.get("_explanation")
+        vars(self).update(
+            state,
+            _humps=state["_humps"] and Humps(*state["_humps"]),
+            _explanation=told and Explanation(**told),
+        )
         self.__post_init__()
 
     def __float__(self) -> float:
         return self.mean
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [f"Effect of {shown(self.x)} on {shown(self.y)}", *map(_fill, self._text())]
-        )
+        return self._text(str)
 
-    def _text(self) -> list[str]:
+    def _text(self, worded: Callable[[str], str]) -> str:
+        lines = self._as_adjusted() if self._explanation else self._as_modelled()
+        title = f"Effect of {shown(self.x)} on {shown(self.y)}"
+        return "\n".join([title, *(filled(worded(line), "  ") for line in lines)])
+
+    def _as_adjusted(self) -> list[str]:
+        told = self._explanation or Explanation({}, 0.0)
+        lines = [f"The {self._meaning}: {_law(self.draws)}."] * (told.overlap is not None)
+        if told.ratio is not None:
+            lines.append(f"The risk ratio: {_law(told.ratio.draws)}.")
+        return [*lines, *told.sentences, *self._on_humps(), *self.notes]
+
+    def _as_modelled(self) -> list[str]:
         x, y, zero = shown(self.x), shown(self.y), self.probability_of_zero
+        graphs = counted(len(self.draws), "drawn graph")
+        lines = [f"The {self._meaning}: {_law(self.draws)}."]
         if zero == 1:
-            graphs = counted(len(self.draws), "drawn graph")
             lines = [f"None: among {graphs}, no directed path leads from {x} to {y}."]
-            return [*lines, f"Chance of no effect: {percent(zero)}.", *self.notes]
-        lines = [
-            f"The {self._meaning}: {_law(self.draws)}.",
-            f"Chance of no effect: {percent(zero)}.",
-        ]
-        if zero >= RARE:
+        lines.append(f"Chance of no effect: {percent(zero)}.")
+        if RARE <= zero < 1:
             lines[-1] += f" If there is one: {_law(self.draws[self._has_path])}."
-        if humps := self._humps:
-            (u, v), shares = map(shown, humps.ends), humps.shares
-            places = 2 - math.floor(math.log10(max(map(abs, humps.means))))
-            means = [round(mean, places) for mean in humps.means]
+        lines += [*self._on_humps(), *self.notes]
+        if (other := self._other) is not None and other.overlap is not None:
             lines.append(
-                f"The answer has two humps, because the direction of {u} -- {v} is unknown: it is "
-                f"about {figure(means[0])} with {u} -> {v} ({percent(shares[0])}), and "
-                f"{figure(means[1])} with {v} -> {u} ({percent(shares[1])}). The mean lies between "
-                f"them. An experiment on {u} or {v}, or knowing which comes first, would tell."
+                "The adjusted estimate, which does not rest on the score's model or round a weak "
+                f"effect to zero: {_law(other.draws)}."
             )
-        return [*lines, *self.notes]
+            said = {*lines, *other._on_humps()}
+            lines += [line for line in other._as_adjusted()[1:] if line not in said]
+        return lines
+
+    def _on_humps(self) -> list[str]:
+        if not (humps := self._humps):
+            return []
+        (u, v), shares = map(shown, humps.ends), humps.shares
+        places = 2 - math.floor(math.log10(max(map(abs, humps.means))))
+        means = [round(mean, places) for mean in humps.means]
+        return [
+            f"The answer has two humps, because the direction of {u} -- {v} is unknown: it is "
+            f"about {figure(means[0])} with {u} -> {v} ({percent(shares[0])}), and "
+            f"{figure(means[1])} with {v} -> {u} ({percent(shares[1])}). The mean lies between "
+            f"them. An experiment on {u} or {v}, or knowing which comes first, would tell."
+        ]
+
+    def _summary(self) -> dict[str, Any]:
+        return {"mean": self.mean, "interval": list(self.interval())}
 
     @property
     def _meaning(self) -> str:
         x, y = shown(self.x), shown(self.y)
+        if self.outcome is not None:
+            y = f"the chance that {y} is {reprlib.repr(self.outcome)}"
         if self.levels is None:
             return f"change in {y} for one unit more of {x}"
         before, after = map(reprlib.repr, self.levels)
-        outcome = reprlib.repr(self.outcome)
-        return f"change in the chance that {y} is {outcome} when {x} is {after} and not {before}"
+        kind = "ratio of" if self._is_ratio else "change in"
+        return f"{kind} {y} when {x} is {after} and not {before}{_AMONG[self.among]}"
+
+    @property
+    def _is_ratio(self) -> bool:
+        return self._explanation is not None and self._explanation.is_ratio
+
+    @property
+    def _told(self) -> Explanation | None:
+        return None if self.adjusted is None else self.adjusted._explanation
+
+    @cached_property
+    def _other(self) -> Effect | None:
+        return None if self._beside is None else self._beside()
 
     @cached_property
     def _humps(self) -> Humps | None:
         return self._directions.humps(self.draws)
 
 
-class Effects(Rows[Effect]):
-    """The effect on `y` of each variable that has a path to it in some draw. It prints as a table.
-
-    The largest mean is first. A continuous cause counts by one standard deviation of it, so that
-    units do not decide the order. `notes` says what is approximate, or was left out.
-    """
-
-    def __init__(
-        self, y: Label, outcome: Level | None, rows: Sequence[Effect], notes: Sequence[str]
-    ) -> None:
-        super().__init__(sorted(rows, key=lambda row: -abs(row.mean) * row._spread), notes)
-        self.y, self.outcome = y, outcome
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with a row for each cause, and the ends of its 95% interval."""
-        rows = [
-            (row.x, row.levels, row.mean, *row.interval(), row.probability_of_zero) for row in self
-        ]
-        columns = ["x", "levels", "mean", "low", "high", "probability_of_zero"]
-        table = optional("pandas").DataFrame(rows, columns=columns)
-        return table.drop(columns="levels") if self.outcome is None else table
-
-    def __repr__(self) -> str:
-        return self._table(ROWS_SHOWN)
-
-    def _table(self, most: int) -> str:
-        from tabulate import tabulate
-
-        meaning, headers, rows, remarks = self._parts(most)
-        align = ["left"] + ["right"] * (len(headers) - 1)
-        table = [tabulate(rows, headers, disable_numparse=True, colalign=align)] if rows else []
-        blocks = [_fill(meaning, ""), *table, "\n".join(_fill(text, "") for text in remarks)]
-        return "\n\n".join(filter(None, blocks))
-
-    def _parts(self, most: int) -> tuple[str, list[str], list[list[str]], list[str]]:
-        """What the table means, its headers, its first rows, and the remarks under it."""
-        y = shown(self.y)
-        if not self:
-            return f"No drawn graph shows an effect on {y}.", [], [], list(self.notes)
-        if self.outcome is None:
-            meaning = (
-                f"The change in {y} for one unit more of each cause. They are in order of the "
-                "change for one standard deviation."
-            )
-        else:
-            meaning = (
-                f"The change in the chance that {y} is {reprlib.repr(self.outcome)}, when each "
-                "cause is set to the second of two levels and not the first."
-            )
-        rows = [_cells(row) for row in self[:most]]
-        scale = "for one s.d." if self.outcome is None else "levels"
-        remarks = [f"And {len(self) - most:,} more."] * (len(self) > most)
-        if any(row._humps for row in self[:most]):
-            remarks.append("* This has two humps, because a direction is unknown.")
-        headers = ["cause", "mean", "95% interval", "no effect", scale]
-        return meaning, headers, rows, [*remarks, *self.notes]
-
-
 def figure(value: float) -> str:
     """Three significant digits."""
     return f"{float(f'{value:.3g}') + 0.0:.6g}"
-
-
-def _cells(row: Effect) -> list[str]:
-    last = figure(row.mean * row._spread)
-    if row.levels is not None:
-        last = " to ".join(map(reprlib.repr, row.levels))
-    name, interval = shown(row.x) + " *" * bool(row._humps), map(figure, row.interval())
-    return [name, figure(row.mean), " to ".join(interval), percent(row.probability_of_zero), last]
 
 
 def _interval(draws: Floats, level: Any) -> tuple[float, float]:
@@ -226,9 +264,3 @@ def _interval(draws: Floats, level: Any) -> tuple[float, float]:
 def _law(draws: Floats) -> str:
     low, high = map(figure, _interval(draws, 0.95))
     return f"{figure(float(draws.mean()))} on average, 95% interval {low} to {high}"
-
-
-def _fill(text: str, indent: str = "  ") -> str:
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
-    )

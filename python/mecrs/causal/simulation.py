@@ -36,10 +36,14 @@ class Simulation:
 
     def effect(self, x: Label, y: Label, *, levels: Any = None, outcome: Any = None) -> float:
         """The true value of what `Posterior.effect` estimates, with the same arguments."""
-        columns = Columns(self.table.names, self.table.levels)
+        columns = Columns.of(self.table)
         cause, response = columns.pair(x, y)
+        rise = 1.0
+        if levels is not None and not columns.is_discrete(cause):
+            before, after = columns.doses(cause, levels)
+            rise, levels = after - before, None
         change = columns.change(cause, levels)
-        return self._world.effect(change, columns.response(response, outcome))
+        return rise * self._world.effect(change, columns.response(response, outcome))
 
     def extend(
         self, rows: int, *, targets: Iterable[Any] | None = None, seed: Seed = None

@@ -9,6 +9,7 @@ from typing import NoReturn
 from .._core import __version__
 from ..runs.signals import keeping_interrupts, watching
 from . import (
+    check,
     convert,
     count,
     describe,
@@ -76,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"mecrs {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    of_data = (learn, effect, plan, simulate)
+    of_data = (learn, effect, check, plan, simulate)
     for command in (*of_data, sample, generate, describe, convert, verify, count, resume):
         command.register(commands)
     return parser

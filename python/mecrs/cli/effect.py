@@ -1,23 +1,32 @@
-"""`mecrs effect`: what setting a variable would do, from a saved posterior."""
+"""`mecrs effect`: what setting a variable would do, from a saved posterior or a user's own graph."""
 
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from .. import plot
+from ..advice import for_command_line
 from ..base.atomic import as_path, check_writable, replacing
 from ..base.checks import optional, whole_number
-from ..causal.effect import ROWS_SHOWN, Effects
+from ..causal.effect import Effect
+from ..causal.own_graph import effect as effect_by_graph
+from ..causal.questions import AMONG
+from ..causal.rows import ROWS_SHOWN
 from ..errors import InvalidArgumentError, InvalidFileError
+from ..graphs.labels import Label
 from ..learning.posterior import Posterior
 from ..stored.files import load
 from ..tables.targets import spellings
+from . import own_graph
 from .options import add_json_option
 from .outcome import check_figure, figure_format
 from .posterior import check_page
 from .streams import print_json
 
+_PICTURES = {"plot": plot.effect, "dose_response": plot.dose_response}
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".parquet")
 
 
@@ -28,18 +37,20 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         help="estimate what setting one variable would do to another",
         description="Show the effect of X on Y, or with no X the largest effects on Y.",
     )
-    parser.add_argument("file", metavar="POSTERIOR", help="a file from mecrs learn --save")
+    parser.add_argument("file", metavar="FILE", help="a file from mecrs learn --save, or with --graph a table")
     parser.add_argument("x", nargs="?", metavar="X", help="the variable that is set")
     parser.add_argument("y", metavar="Y", help="the variable that is watched")
+    parser.add_argument("--graph", metavar="GRAPH", help="your own graph, in place of a posterior")
     parser.add_argument(
         "--levels",
         nargs=2,
         metavar=("BEFORE", "AFTER"),
-        help="two levels of a discrete X (default: its first and its last)",
+        help="two levels or values of X (default: its first level and its last, or the mean slope)",
     )
     parser.add_argument(
         "--outcome", metavar="LEVEL", help="the level of a discrete Y (default: its last)"
     )
+    parser.add_argument("--among", choices=AMONG, help="the rows to average over (default: all)")
     parser.add_argument(
         "--top",
         type=int,
@@ -49,9 +60,13 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
     )
     parser.add_argument("--plot", metavar="FILE", help="save a picture of the effect of X")
     parser.add_argument(
+        "--dose-response", metavar="FILE", help="save a picture of Y at each value of X"
+    )
+    parser.add_argument(
         "--report", metavar="FILE.html", help="write the web page, with the largest effects on Y"
     )
     parser.add_argument("--seed", type=int, metavar="N", help="default: that of the posterior")
+    own_graph.add_options(parser)
     add_json_option(parser)
     parser.set_defaults(run=run)
 
@@ -59,34 +74,28 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
 def run(args: argparse.Namespace) -> int:
     """Writes the files, and then prints the effect or the table."""
     top = whole_number("--top", args.top, 1)
-    for option in ("levels", "plot"):
-        if args.x is None and getattr(args, option) is not None:
-            raise InvalidArgumentError(f"--{option} is for one effect, so give both X and Y")
-    figure, page = _destinations(args)
+    _require_fitting_options(args)
+    paths = _destinations(args)
+    how = {"outcome": args.outcome, "progress": args.progress}
+    how |= {} if args.seed is None else {"seed": args.seed}
+    one = {**how, "levels": args.levels, "among": args.among}
+    if args.graph is not None:
+        graph, table = own_graph.read(args, args.graph, args.file)
+        return _show(args, effect_by_graph(graph, table, *_ends(args, table.names), **one), paths)
     posterior = load_posterior(args.file)
-    known = spellings(posterior.vertices)
-    x, y = (known.get(name, name) for name in (args.x, args.y))
-    table: Effects | None
-    how = {"outcome": args.outcome, "seed": args.seed}
-    if args.x is None:
-        table = posterior.effects(y, **how)
-        text, rows = table._table(top), [row.to_dict() for row in table[:top]]
-        facts = {"y": y, "outcome": table.outcome, "effects": rows, "notes": table.notes}
-    else:
-        effect = posterior.effect(x, y, levels=args.levels, **how)
-        text, facts = str(effect), effect.to_dict()
-        table = posterior.effects(y, **how) if page else None
-    if page is not None:
-        plot.write_report(posterior, page, effects=table)
-    if figure is not None:
-        picture = optional("matplotlib.figure").Figure(layout="constrained")
-        plot.effect(effect, ax=picture.subplots())
-        with replacing(figure) as file:
-            picture.savefig(file, format=figure_format(figure))
+    x, y = _ends(args, posterior.vertices)
+    effect = None if x is None else posterior.effect(x, y, **one)
+    if effect is None or "report" in paths:
+        largest = posterior.effects(y, **how)
+        if "report" in paths:
+            plot.write_report(posterior, paths["report"], effects=largest)
+    if effect is not None:
+        return _show(args, effect, paths)
     if args.json:
-        print_json(facts)
+        rows = [row.to_dict() for row in largest[:top]]
+        print_json({"y": y, "outcome": largest.outcome, "effects": rows, "notes": largest.notes})
     else:
-        print(text)
+        print(largest._table(top, for_command_line))
     return 0
 
 
@@ -97,7 +106,8 @@ def load_posterior(file: str) -> Posterior:
     except InvalidFileError as error:
         if Path(file).suffix.lower() not in _TABLE_ENDINGS:
             raise
-        raise InvalidFileError(f"{error}; for a table, first run mecrs learn with --save") from None
+        advice = "for a table, first run mecrs learn with --save, or give --graph"
+        raise InvalidFileError(f"{error}; {advice}") from None
     if not isinstance(posterior, Posterior):
         raise InvalidArgumentError(
             f"{file} holds uniform draws and no posterior; make one with mecrs learn --save"
@@ -105,18 +115,49 @@ def load_posterior(file: str) -> Posterior:
     return posterior
 
 
-def _destinations(args: argparse.Namespace) -> list[Path | None]:
-    taken, paths = {as_path("the posterior", args.file).resolve()}, []
-    for option, given in (("--plot", args.plot), ("--report", args.report)):
-        paths.append(path := None if given is None else as_path(option, given))
-        if path is not None:
+def _require_fitting_options(args: argparse.Namespace) -> None:
+    for option in ("levels", "among", "graph", *_PICTURES):
+        if args.x is None and getattr(args, option) is not None:
+            raise InvalidArgumentError(f"{_flag(option)} is for one effect, so give both X and Y")
+    if args.graph is not None and args.report is not None:
+        raise InvalidArgumentError("--report is for a posterior, and cannot go with --graph")
+    for option in own_graph.OPTIONS if args.graph is None else ():
+        if getattr(args, option) is not None:
+            raise InvalidArgumentError(f"{_flag(option)} is for a table, and goes with --graph")
+
+
+def _ends(args: argparse.Namespace, names: Sequence[Label]) -> tuple[Any, Any]:
+    known = spellings(names)
+    return known.get(args.x, args.x), known.get(args.y, args.y)
+
+
+def _show(args: argparse.Namespace, effect: Effect, paths: dict[str, Path]) -> int:
+    for option in _PICTURES.keys() & paths.keys():
+        picture = optional("matplotlib.figure").Figure(layout="constrained")
+        _PICTURES[option](effect, ax=picture.subplots())
+        with replacing(paths[option]) as file:
+            picture.savefig(file, format=figure_format(paths[option]))
+    if args.json:
+        print_json(effect.to_dict())
+    else:
+        print(effect._text(for_command_line))
+    return 0
+
+
+def _destinations(args: argparse.Namespace) -> dict[str, Path]:
+    inputs = [name for name in (args.file, args.graph) if name is not None]
+    taken, paths = {as_path("the input", name).resolve() for name in inputs}, {}
+    for option in (*_PICTURES, "report"):
+        if (given := getattr(args, option)) is not None:
+            paths[option] = path = as_path(_flag(option), given)
             if path.resolve() in taken:
-                raise InvalidArgumentError(f"{option} would write over {path}")
+                raise InvalidArgumentError(f"{_flag(option)} would write over {path}")
             taken.add(path.resolve())
             check_writable(path)
             optional("matplotlib")
-    if paths[0] is not None:
-        check_figure(paths[0])
-    if paths[1] is not None:
-        check_page(paths[1])
+            (check_figure if option in _PICTURES else check_page)(path)
     return paths
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")

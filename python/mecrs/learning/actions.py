@@ -1,10 +1,7 @@
 """What a posterior says about acting: effects, and the experiment to make next."""
 
-from .. import _core
-from ..causal.averaging import Averager
-from ..causal.directions import Directions
-from ..causal.effect import ROWS_SHOWN, Effects
-from ..causal.questions import Columns
+from ..causal.largest import Effects
+from ..causal.rows import ROWS_SHOWN
 from ..causal.targets import NOTHING_OPEN, QUICK_BUDGET, PosteriorRanking, rank_targets
 from ..errors import TooLargeError
 from .draws import Draws
@@ -14,19 +11,6 @@ _TARGETS_SHOWN = 5
 # A target that is expected to orient fewer edges is not worth an experiment.
 _FEWEST_EDGES = 0.05
 UNCONVERGED = "The run has not converged, so this may be far off: see its summary."
-
-
-def averager(draws: Draws, evidence: _core.Evidence) -> Averager:
-    names, found = draws.data.names, draws.findings
-    return Averager(
-        Columns(names, draws.data.levels),
-        draws.settings._score._is_linear,
-        evidence,
-        draws.sample,
-        found.draw_sizes.shape,
-        Directions(names, found.arcs, found.draw_sizes.ravel(), found.draw_edges),
-        (UNCONVERGED,) * bool(found.doubts),
-    )
 
 
 def ranking(draws: Draws, budget: int) -> PosteriorRanking:

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ..base.archive import HeldArrays
 from ..base.atomic import PathLike, as_path
 from ..base.checks import Seed, flag, one_of, resolve_seed, share, whole_number
-from ..causal.averaging import Averager
-from ..causal.effect import Effect, Effects
+from ..causal.effect import Effect
+from ..causal.largest import Effects
 from ..causal.targets import FULL_BUDGET, PosteriorRanking
 from ..errors import ConvergenceWarning, InvalidArgumentError, InvalidFileError
 from ..estimates.results import Probability
@@ -31,6 +31,7 @@ from . import actions, links, storage
 from .doubts import bound_doubt, convergence_doubt
 from .draws import Draws
 from .edges import KINDS, EdgeProbabilities
+from .effects import EffectFinder
 from .run import Run
 from .sampler import Learner
 from .settings import LearningSettings
@@ -131,20 +132,36 @@ class Posterior:
         return self._draws.share(np.array(answers)[self._draws.class_numbers])
 
     def effect(
-        self, x: Label, y: Label, *, levels: Any = None, outcome: Any = None, seed: Seed = None
+        self,
+        x: Label,
+        y: Label,
+        *,
+        levels: Any = None,
+        outcome: Any = None,
+        among: str | None = None,
+        seed: Seed = None,
+        progress: bool | None = None,
     ) -> Effect:
-        """What setting x would do to y, over the drawn DAGs and their parameters.
+        """What setting x would do to y. The graphs choose the adjustment, and the rows the size.
+
+        A named score gives the effect of its own model where it can, with this one as `adjusted`.
 
         Args:
-            levels: For a discrete x, its level before and after. By default its first and last.
+            levels: The level or value of x before, and after. By default a discrete x goes from
+                the first level that occurs to the last, and a continuous x gives the mean slope.
             outcome: For a discrete y, the level whose chance is watched. By default its last.
-            seed: For the parameters. By default it is the posterior's own.
+            among: For a discrete x, the rows to average over, if not all: "treated" for those at
+                the second level, or "overlap" for those that could have had either.
+            seed: For the draws and the imputations. By default it is the posterior's own.
+            progress: Whether to show a bar. By default one appears if the work is long.
         """
-        return self._averager.effect(x, y, levels, outcome, self._seed(seed))
+        return self._effects.effect((x, y, levels, outcome, among), self._seed(seed), progress)
 
-    def effects(self, y: Label, *, outcome: Any = None, seed: Seed = None) -> Effects:
+    def effects(
+        self, y: Label, *, outcome: Any = None, seed: Seed = None, progress: bool | None = None
+    ) -> Effects:
         """The `effect` on y of each variable that may have one, largest first."""
-        return self._averager.effects(y, outcome, self._seed(seed))
+        return self._effects.effects(y, outcome, self._seed(seed), progress)
 
     def rank_experiments(self) -> PosteriorRanking:
         """The single targets, best first: as for a graph, averaged over the drawn classes."""
@@ -233,8 +250,8 @@ class Posterior:
         return resolve_seed(self.settings.seed if seed is None else seed)
 
     @cached_property
-    def _averager(self) -> Averager:
-        return actions.averager(self._draws, self._run.evidence("an effect"))
+    def _effects(self) -> EffectFinder:
+        return EffectFinder(self._run, self._draws)
 
     @cached_property
     def _draws(self) -> Draws:

@@ -4,6 +4,7 @@ Every function but the two reports draws on `ax`, or else on a new figure, and r
 """
 
 from .charts import boxes, distribution, running_mean, trace
+from .doses import dose_response
 from .drawing import cpdag
 from .effects import effect
 from .page import report
@@ -15,6 +16,7 @@ __all__ = [
     "consensus",
     "cpdag",
     "distribution",
+    "dose_response",
     "edges",
     "effect",
     "report",

@@ -22,19 +22,22 @@ _FILLED = 0.85
 
 
 def effect(effect: Effect, *, ax: Axes | None = None) -> Axes:
-    """The posterior law of an effect: a histogram, a stem for no effect, and the 95% interval.
+    """The law of an effect: a histogram, a stem for no effect, and the 95% interval.
 
     The stem has an axis of its own, since it would dwarf the bars.
     """
     require_type("effect", effect, Effect)
-    ax, zero = axes_or_new(ax), effect.probability_of_zero
-    values, (low, high) = effect.draws[effect._has_path], effect.interval()
+    # An adjusted estimate has a value even where the graph has no path.
+    nothing = float(effect._is_ratio)
+    is_some = effect._has_path if effect._explanation is None else effect.draws != nothing
+    ax, zero = axes_or_new(ax), float(np.mean(~is_some))
+    values, (low, high) = effect.draws[is_some], effect.interval()
     formatter = optional("matplotlib.ticker").PercentFormatter
     if len(values):
         # The far tails of a t law would squeeze the rest into one bar.
         ends = np.quantile(values, [0.001, 0.999]).tolist()
         weights = np.full(len(values), 1 / len(effect.draws))
-        label = f"some effect: {percent(1 - zero)}"
+        label = "estimate" if effect._explanation else f"some effect: {percent(1 - zero)}"
         ax.hist(values, _BINS, range=ends, weights=weights, color="C0", label=label)
         label = f"95% interval: {figure(low)} to {figure(high)}"
         ax.axvspan(low, high, ymax=_FILLED, color="0.92", zorder=0, label=label)
@@ -44,7 +47,7 @@ def effect(effect: Effect, *, ax: Axes | None = None) -> Axes:
     if zero >= 0.01:
         side = ax.twinx()
         label = f"no effect: {percent(zero)}"
-        handles += side.plot([0, 0], [0, zero], "C1-o", linewidth=3, markevery=[1], label=label)
+        handles += side.plot([nothing] * 2, [0, zero], "C1-o", linewidth=3, markevery=[1], label=label)
         side.set_ylim(0, 1.05 / _FILLED)
         side.set_yticks(np.linspace(0, 1, 5))
         side.set_ylabel("chance of no effect", color="C1")

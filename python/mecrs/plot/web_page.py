@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from ..base.atomic import PathLike, as_path, replacing
 from ..base.checks import optional, require_type
-from ..causal.effect import Effects
+from ..causal.largest import Effects
 from ..errors import TooLargeError
 from ..learning.actions import largest_effects
 from ..learning.posterior import Posterior

@@ -1,5 +1,6 @@
 """Makes each column continuous or discrete."""
 
+import re
 import reprlib
 from collections.abc import Sequence
 from typing import Any
@@ -20,6 +21,9 @@ Discrete = tuple[NDArray[np.uint16], tuple[Level, ...]]
 
 # Numbered answers are taken to be in order from here on. Two levels are in order either way.
 FEWEST_ORDERED = 3
+# A bin as pandas and R write it, such as (-0.9, 0.7].
+_END = r"\s*([-+]?(?:inf|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?))\s*"
+_INTERVAL = re.compile(rf"[(\[]{_END},{_END}[)\]]", re.IGNORECASE | re.ASCII)
 
 
 def settled(
@@ -74,7 +78,9 @@ def is_ordered(column: Column, kind: str | None, levels: Sequence[Level]) -> boo
     """Whether a discrete column's levels are in an order that means something."""
     if kind is not None:
         return kind == "ordinal"
-    return column.ordered if isinstance(column, Coded) else len(levels) >= FEWEST_ORDERED
+    if isinstance(column, Coded):
+        return column.ordered or (not column.declared and _ends_of_bins(levels) is not None)
+    return len(levels) >= FEWEST_ORDERED
 
 
 def has_few_whole_values(column: Numbers) -> bool:
@@ -86,6 +92,16 @@ def has_few_whole_values(column: Numbers) -> bool:
         len(np.unique(values[~np.isnan(values)])) <= FEW_VALUES
         for values in (column.values[:64], column.values)
     )
+
+
+def _ends_of_bins(levels: Sequence[Level]) -> dict[Level, tuple[float, float]] | None:
+    """The two ends of each level, if all are intervals."""
+    ends = {}
+    for level in levels:
+        if not isinstance(level, str) or not (found := _INTERVAL.fullmatch(level[:200])):
+            return None
+        ends[level] = float(found[1]), float(found[2])
+    return ends
 
 
 def _given_an_order(name: Label, column: Coded, notes: Notes) -> Discrete:
@@ -110,6 +126,8 @@ def _in_order(name: Label, column: Coded, notes: Notes) -> Discrete:
         levels = column.used()
         require_levels(shown(name), len(levels))
         levels.sort(key=lambda level: natural_order(str(level)))
+        if (ends := _ends_of_bins(levels)) is not None:
+            levels.sort(key=ends.__getitem__)
         column = column.renamed(column.levels, levels)
         doubts.note_look_alikes(name, levels, notes)
     return column.codes.astype(np.uint16), tuple(column.levels)

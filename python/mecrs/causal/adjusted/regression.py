@@ -1,0 +1,129 @@
+"""Penalised regression, linear or logistic, which predicts each row from all the others.
+
+Leaving one row out is cross-fitting with as many folds as rows. It has a closed form, which is one
+Newton step for the logistic model, so it costs one fit and depends on no random split.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...estimates.diagnostics import Floats
+
+_ROUNDS = 8
+# Penalties count in rows. A free term's is only enough to tell copies apart.
+_LEAST_PENALTY = 1e-6
+# For log odds it is a prior of standard deviation 3, which keeps separated rows finite.
+_LEAST_LOGISTIC_PENALTY = 0.1
+_MOST_PENALTY = 1e9
+_MOST_LEVERAGE = 0.99
+_LONGEST_STEP = 4.0
+
+
+class Design(NamedTuple):
+    """Terms side by side: the `free` ones, and then groups of these `sizes`, each with a penalty."""
+
+    terms: Floats
+    free: int
+    sizes: Sequence[int]
+
+    @classmethod
+    def of(cls, free: Sequence[Floats], groups: Sequence[Floats]) -> Design:
+        sizes = [group.shape[1] for group in groups if group.shape[1]]
+        return cls(np.hstack([*free, *groups]), sum(part.shape[1] for part in free), sizes)
+
+    def first_penalties(self, least: float) -> Floats:
+        return np.repeat([least, len(self.terms) ** 0.5], [self.free, sum(self.sizes)])
+
+
+class Fit(NamedTuple):
+    """Row i of `shifts` is what the coefficients lose when row i of the data is left out."""
+
+    coefficients: Floats
+    shifts: Floats
+    is_logistic: bool
+
+    def left_out(self, terms: Floats) -> Floats:
+        """The prediction at each row of `terms`, by the fit that lacks that row of the data."""
+        linear: Floats = terms @ self.coefficients - np.einsum("ij,ij->i", terms, self.shifts)
+        return _chance(linear) if self.is_logistic else linear
+
+
+def linear_penalties(design: Design, response: Floats) -> Floats:
+    """The penalty on each term that the response asks for."""
+    terms, penalties = design.terms, design.first_penalties(_LEAST_PENALTY)
+    if not design.sizes:
+        return penalties
+    gram, moments, total = terms.T @ terms, terms.T @ response, float(response @ response)
+    for _ in range(_ROUNDS):
+        inverse = np.linalg.inv(gram + np.diag(penalties))
+        coefficients, used = inverse @ moments, 1 - penalties * inverse.diagonal()
+        squares = max(total - coefficients @ (moments + penalties * coefficients), 0)
+        noise = squares / max(len(terms) - used.sum(), 1)
+        penalties = _updated(design, coefficients, used * noise, _LEAST_PENALTY)
+    return penalties
+
+
+def left_out_residuals(terms: Floats, penalties: Floats, responses: Floats) -> Floats:
+    """Each column of `responses`, less its prediction from the other rows."""
+    solved = terms @ np.linalg.inv(terms.T @ terms + np.diag(penalties))
+    residuals = responses - terms @ (solved.T @ responses)
+    return residuals / _unexplained(np.einsum("ij,ij->i", solved, terms))[:, None]
+
+
+def linear(design: Design, response: Floats) -> Fit:
+    terms = design.terms
+    solved = terms @ np.linalg.inv(terms.T @ terms + np.diag(linear_penalties(design, response)))
+    coefficients = solved.T @ response
+    leverages = np.einsum("ij,ij->i", solved, terms)
+    solved *= ((response - terms @ coefficients) / _unexplained(leverages))[:, None]
+    return Fit(coefficients, solved, False)
+
+
+def logistic(design: Design, response: Floats) -> Fit:
+    """The first term must be the constant."""
+    terms, penalties = design.terms, design.first_penalties(_LEAST_LOGISTIC_PENALTY)
+    coefficients, cases = np.zeros(terms.shape[1]), response.sum()
+    coefficients[0] = np.log((cases + 0.5) / (len(response) - cases + 0.5))
+    for rounds_left in reversed(range(_ROUNDS + 3)):
+        chances = _chance(terms @ coefficients)
+        weights = chances * (1 - chances)
+        scaled = terms * np.sqrt(weights)[:, None]
+        inverse = np.linalg.inv(scaled.T @ scaled + np.diag(penalties))
+        step = inverse @ (terms.T @ (response - chances) - penalties * coefficients)
+        length = float(np.sqrt(np.square(terms @ step).mean()))
+        coefficients += step / max(1, length / _LONGEST_STEP)
+        # The last steps only finish the fit.
+        if design.sizes and rounds_left > 1:
+            used = 1 - penalties * inverse.diagonal()
+            penalties = _updated(design, coefficients, used, _LEAST_LOGISTIC_PENALTY)
+        elif length < 1e-4:
+            break
+    solved = terms @ inverse
+    leverages = weights * np.einsum("ij,ij->i", solved, terms)
+    solved *= ((response - _chance(terms @ coefficients)) / _unexplained(leverages))[:, None]
+    return Fit(coefficients, solved, True)
+
+
+def _updated(design: Design, coefficients: Floats, noise: Floats, least: float) -> Floats:
+    """MacKay's update, which climbs the marginal likelihood.
+
+    It is made sterner for small groups, which would otherwise often stay in by chance: a lone term
+    needs a squared t of 3, and not of 1.
+    """
+    sizes = np.array(design.sizes)
+    starts = design.free + sizes.cumsum() - sizes
+    signal = np.add.reduceat(coefficients**2, starts) + 1e-200
+    penalties = (1 + 2 / sizes) * np.add.reduceat(np.maximum(noise, 1e-100), starts) / signal
+    return np.r_[np.full(design.free, least), np.clip(penalties, least, _MOST_PENALTY).repeat(sizes)]
+
+
+def _unexplained(leverages: Floats) -> Floats:
+    return 1 - np.minimum(leverages, _MOST_LEVERAGE)
+
+
+def _chance(log_odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-np.clip(log_odds, -30, 30)))

@@ -1,0 +1,1 @@
+"""Where a table disagrees with a graph."""

@@ -1,0 +1,3 @@
+"""The bits of `DagSample.relatives`."""
+
+PARENT, ANCESTOR, DESCENDANT = 1, 2, 4

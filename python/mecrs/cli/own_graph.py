@@ -1,0 +1,23 @@
+"""What the commands share that read a user's own graph beside a table."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..graphs.kinds import CPDAG, DAG, PDAG
+from ..tables import Table
+from . import files, learn
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the options for reading both."""
+    learn._add_reading_options(parser.add_argument_group("reading the table"))
+    files.add_format_options(parser)
+
+
+def read(args: argparse.Namespace, graph: str, table: str) -> tuple[CPDAG | DAG | PDAG, Table]:
+    """The graph as its file has it, and the table with its gaps."""
+    plain = argparse.Namespace(file=graph, vertices=None, encoding=None, sheet=None, complete=False)
+    advice = "the graph comes first, as in mecrs check GRAPH TABLE"
+    found = files.read_input(plain, args.format, args.convention, advice)
+    return found, learn.table_of(args, table)
