@@ -1,6 +1,6 @@
 """d-separation and adjustment sets, beside their definitions over all members, and networkx."""
 
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -32,7 +32,7 @@ class Definitions:
         for path in paths(dag, (x,), y):
             triples = zip(path, path[1:], path[2:], strict=False)
             colliders = {v for u, v, w in triples if {(u, v), (w, v)} <= dag}
-            is_causal = dag.issuperset(zip(path, path[1:], strict=False))
+            is_causal = dag.issuperset(pairwise(path))
             needed = [below(dag, v) for v in colliders]
             self.open_if.append((is_causal, needed, set(path) - colliders))
             if is_causal:

@@ -13,6 +13,7 @@ from ..base.checks import Seed, resolve_seed, stream
 from ..errors import InvalidArgumentError
 from ..graphs.kinds import DAG
 from ..graphs.labels import Label, shown
+from ..tables.hazards import row_inflation
 from ..tables.notes import listed
 from .adjusted.answers import Adjuster
 from .adjusted.plans import Plan, unsafe_targets
@@ -73,7 +74,9 @@ def effect(
     unsafe[:, np.setdiff1d(np.arange(len(pair.table.names)), list(pair.columns.values()))] = True
     draws = np.tile(np.arange(len(members)), math.ceil(_DRAWS / len(members)))
     plan = Plan(question, adjusted[draws], unsafe[draws], is_zero[draws], has_path[draws], True)
-    adjuster = Adjuster(pair.table, 1, Directions.none(), pair.notes, is_learned=False)
+    adjuster = Adjuster(
+        pair.table, 1, Directions.none(), pair.notes, False, row_inflation(pair.table)
+    )
     with reporting("estimating", progress) as report:
         return adjuster.effect(plan, number, report)
 

@@ -9,7 +9,7 @@ from ..base.checks import whole_number
 from ..causal.checking.check import check
 from ..causal.rows import ROWS_SHOWN
 from . import files, own_graph
-from .options import add_json_option
+from .options import add_json_option, add_progress_option
 from .streams import print_json
 
 
@@ -31,6 +31,7 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         help="the rows to show in each list (default: %(default)s)",
     )
     own_graph.add_options(parser)
+    add_progress_option(parser)
     add_json_option(parser)
     parser.set_defaults(run=run)
 

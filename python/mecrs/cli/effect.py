@@ -1,4 +1,4 @@
-"""`mecrs effect`: what setting a variable would do, from a saved posterior or a user's own graph."""
+"""`mecrs effect`: what setting a variable would do, by a saved posterior or a user's graph."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ..learning.posterior import Posterior
 from ..stored.files import load
 from ..tables.targets import spellings
 from . import own_graph
-from .options import add_json_option
+from .options import add_json_option, add_progress_option
 from .outcome import check_figure, figure_format
 from .posterior import check_page
 from .streams import print_json
@@ -37,7 +37,9 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         help="estimate what setting one variable would do to another",
         description="Show the effect of X on Y, or with no X the largest effects on Y.",
     )
-    parser.add_argument("file", metavar="FILE", help="a file from mecrs learn --save, or with --graph a table")
+    parser.add_argument(
+        "file", metavar="FILE", help="a file from mecrs learn --save, or with --graph a table"
+    )
     parser.add_argument("x", nargs="?", metavar="X", help="the variable that is set")
     parser.add_argument("y", metavar="Y", help="the variable that is watched")
     parser.add_argument("--graph", metavar="GRAPH", help="your own graph, in place of a posterior")
@@ -67,6 +69,7 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
     )
     parser.add_argument("--seed", type=int, metavar="N", help="default: that of the posterior")
     own_graph.add_options(parser)
+    add_progress_option(parser)
     add_json_option(parser)
     parser.set_defaults(run=run)
 

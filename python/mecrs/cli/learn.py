@@ -10,25 +10,15 @@ from typing import Any
 from ..base.atomic import as_path
 from ..errors import InvalidArgumentError
 from ..formats.knowledge import read_knowledge, tiers_in
-from ..formats.name_lists import names_in
 from ..graphs.knowledge import Knowledge
 from ..learning.learn import learn
 from ..learning.posterior import Posterior
 from ..learning.scores import SCORES, BDeu, BGe
 from ..learning.settings import METHODS, PRIORS_ON
-from ..tables import read_table
-from ..tables.cleaning import MISSING
-from . import posterior
+from . import posterior, table_options
 from .options import add_default_option, add_seed_option
 from .outcome import add_checkpoint_option, add_run_options
 
-_NAME_LISTS = {
-    "columns": "use only these columns",
-    "discrete": "read these columns as categories in no order",
-    "ordinal": "read these columns as categories in order",
-    "continuous": "read these columns as measurements",
-}
-_READING = ("targets", "encoding", "header_line", "decimal", "sheet")
 _LEARNING = (
     *("prior", "prior_on", "max_parents", "method", "precision", "draws", "chains"),
     *("seed", "cores", "checkpoint", "progress"),
@@ -42,7 +32,7 @@ def register(subparsers: argparse._SubParsersAction[Any]) -> None:
         description="Read a table, and say which causal graphs it supports and how sure that is.",
     )
     parser.add_argument("table", metavar="TABLE", help="CSV, TSV, xlsx or Parquet; - for stdin")
-    _add_reading_options(parser.add_argument_group("reading the table"))
+    table_options.add(parser)
     _add_model_options(parser.add_argument_group("the model"))
     group = parser.add_argument_group("the search")
     add_default_option(
@@ -60,18 +50,6 @@ def register(subparsers: argparse._SubParsersAction[Any]) -> None:
     posterior.add_output_options(parser)
     add_run_options(parser)
     parser.set_defaults(run=_run)
-
-
-def _add_reading_options(group: argparse._ActionsContainer) -> None:
-    option = group.add_argument
-    for name, about in _NAME_LISTS.items():
-        option(f"--{name}", nargs="+", action="extend", metavar="NAME", help=about)
-    option("--targets", metavar="NAME", help="the column that says what an experiment set")
-    option("--missing", choices=MISSING, help="default: impute if the score can, or else drop rows")
-    option("--encoding", help="the file's code page, such as cp1250")
-    option("--header-line", type=int, metavar="N", help="the line with the names; 0 for none")
-    option("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    option("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
 def _add_model_options(group: argparse._ActionsContainer) -> None:
@@ -101,12 +79,7 @@ def _run(args: argparse.Namespace) -> int:
 
 def _learn(args: argparse.Namespace) -> Posterior:
     score, knowledge = _score(args), _knowledge(args)
-    lists: dict[str, Any] = {
-        name: names_in(words) for name in _NAME_LISTS if (words := getattr(args, name))
-    }
-    reading = {name: getattr(args, name) for name in _READING}
-    # Gaps are kept for `learn`, which drops their rows where the score cannot use them.
-    table = read_table(args.table, **lists, **reading, missing=args.missing or "impute")
+    table = table_options.read(args, args.table)
     posterior.check_names(args.output, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}
     options["missing"] = "impute" if args.missing == "impute" else None

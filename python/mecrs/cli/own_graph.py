@@ -6,18 +6,20 @@ import argparse
 
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..tables import Table
-from . import files, learn
+from . import files, table_options
+
+OPTIONS = (*table_options.NAMES, "format", "convention")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Adds the options for reading both."""
-    learn._add_reading_options(parser.add_argument_group("reading the table"))
+    table_options.add(parser)
     files.add_format_options(parser)
 
 
 def read(args: argparse.Namespace, graph: str, table: str) -> tuple[CPDAG | DAG | PDAG, Table]:
     """The graph as its file has it, and the table with its gaps."""
     plain = argparse.Namespace(file=graph, vertices=None, encoding=None, sheet=None, complete=False)
-    advice = "the graph comes first, as in mecrs check GRAPH TABLE"
+    advice = "give a graph file here, or learn one with mecrs learn TABLE"
     found = files.read_input(plain, args.format, args.convention, advice)
-    return found, learn.table_of(args, table)
+    return found, table_options.read(args, table)

@@ -19,6 +19,7 @@ from ..causal.questions import Columns, Question
 from ..causal.relatives import ANCESTOR
 from ..errors import InvalidArgumentError, InvalidDataError, TooLargeError
 from ..graphs.labels import shown
+from ..tables.hazards import row_inflation
 from ..tables.notes import columns_named, percent
 from .actions import UNCONVERGED
 from .draws import Draws
@@ -123,17 +124,18 @@ class EffectFinder:
 
     @cached_property
     def _adjuster(self) -> Adjuster | None:
-        if self._run.table is None:
+        if (table := self._run.table) is None:
             return None
-        chains = len(self._draws.findings.draw_sizes)
-        return Adjuster(self._run.table, chains, self._directions, self._doubts, is_learned=True)
+        chains, worth = len(self._draws.findings.draw_sizes), self._run.data.worth
+        inflation = row_inflation(table) if worth is None else table.n_rows / worth
+        return Adjuster(table, chains, self._directions, self._doubts, True, inflation)
 
     @cached_property
     def _averager(self) -> Averager:
         evidence = self._run.evidence("an effect")
         return Averager(
             self._columns,
-            self._run.settings._score._is_linear,
+            self._run.effects_score._is_linear,
             evidence,
             self._draws.sample,
             self._draws.findings.draw_sizes.shape,

@@ -47,7 +47,9 @@ def effect(effect: Effect, *, ax: Axes | None = None) -> Axes:
     if zero >= 0.01:
         side = ax.twinx()
         label = f"no effect: {percent(zero)}"
-        handles += side.plot([nothing] * 2, [0, zero], "C1-o", linewidth=3, markevery=[1], label=label)
+        handles += side.plot(
+            [nothing] * 2, [0, zero], "C1-o", linewidth=3, markevery=[1], label=label
+        )
         side.set_ylim(0, 1.05 / _FILLED)
         side.set_yticks(np.linspace(0, 1, 5))
         side.set_ylabel("chance of no effect", color="C1")

@@ -167,7 +167,7 @@ class Account:
             )
         elif no_path == 1:
             told += f" The graph has no path from {x} to {y}, so it expects 0 here."
-        return told
+        return told.strip()
 
     def _hidden_cause(self) -> str:
         low, high = self.effect.interval()

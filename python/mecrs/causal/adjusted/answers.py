@@ -17,6 +17,7 @@ from ..coding import spread
 from ..directions import Directions
 from ..effect import Effect, Explanation
 from ..progress import Report
+from ..series import on_series
 from .account import Account
 from .estimators import EFFECT
 from .mixture import Mixture
@@ -40,6 +41,8 @@ class Adjuster:
     directions: Directions
     remarks: tuple[str, ...]
     is_learned: bool
+    inflation: float
+    """How many of the rows are worth one independent row."""
 
     def effect(self, plan: Plan, seed: int, report: Report, *, warn: bool = True) -> Effect:
         effect, warnings = _Job(self, [plan], seed, report).answer(0)
@@ -76,17 +79,21 @@ class _Job:
         plan, (adjustments, numbers, is_whole) = self._plans[at], self._choices[at]
         estimates = []
         for adjustment in adjustments:
-            estimates.append(self._study.estimate(plan.question, adjustment))
+            found = self._study.estimate(plan.question, adjustment)
+            estimates.append(found._replace(variances=found.variances * self._owner.inflation))
             self._done += 1
         rng = np.random.default_rng([self._entropy, *plan.question[:2]])
         mixture = Mixture(adjustments, estimates, numbers, rng)
         effect = self._bare(plan, mixture)
         told = self._explanation(effect, plan, mixture)
         owner = self._owner
-        account = Account(replace(effect, _explanation=told), plan, mixture, self._study, owner.is_learned)
+        account = Account(
+            replace(effect, _explanation=told), plan, mixture, self._study, owner.is_learned
+        )
         warnings, notes = account.warnings(), account.notes()
         if not is_whole:
             notes.append(f"The rarer adjustment sets were sampled, and {len(estimates)} fitted.")
+        notes += on_series(owner.inflation, "the interval is widened") if estimates else []
         all_notes = (*warnings, *notes, *owner.remarks)
         told = told._replace(
             ratio=told.ratio and replace(told.ratio, notes=all_notes),

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ... import _core
 from ...tables import Table
 from ..coding import variable_of
+from ..questions import Question
 from ..relatives import ANCESTOR, DESCENDANT, PARENT
 from .imputation import relevance
-from ..questions import Question
 
 Mask = NDArray[np.bool_]
 

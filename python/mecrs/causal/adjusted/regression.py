@@ -20,11 +20,14 @@ _LEAST_PENALTY = 1e-6
 _LEAST_LOGISTIC_PENALTY = 0.1
 _MOST_PENALTY = 1e9
 _MOST_LEVERAGE = 0.99
-_LONGEST_STEP = 4.0
+_MOST_STEPS = 25
+_SHORTEST_STEP = 1e-3
+# Newton's method stops when a step moves the fit by a tenth of a standard error.
+_SETTLED = 0.01
 
 
 class Design(NamedTuple):
-    """Terms side by side: the `free` ones, and then groups of these `sizes`, each with a penalty."""
+    """Terms side by side: the `free` ones, then groups of these `sizes`, each with a penalty."""
 
     terms: Floats
     free: int
@@ -88,24 +91,39 @@ def logistic(design: Design, response: Floats) -> Fit:
     terms, penalties = design.terms, design.first_penalties(_LEAST_LOGISTIC_PENALTY)
     coefficients, cases = np.zeros(terms.shape[1]), response.sum()
     coefficients[0] = np.log((cases + 0.5) / (len(response) - cases + 0.5))
-    for rounds_left in reversed(range(_ROUNDS + 3)):
-        chances = _chance(terms @ coefficients)
+    for number in range(_MOST_STEPS):
+        log_odds = terms @ coefficients
+        chances = _chance(log_odds)
         weights = chances * (1 - chances)
         scaled = terms * np.sqrt(weights)[:, None]
         inverse = np.linalg.inv(scaled.T @ scaled + np.diag(penalties))
-        step = inverse @ (terms.T @ (response - chances) - penalties * coefficients)
-        length = float(np.sqrt(np.square(terms @ step).mean()))
-        coefficients += step / max(1, length / _LONGEST_STEP)
-        # The last steps only finish the fit.
-        if design.sizes and rounds_left > 1:
+        gradient = terms.T @ (response - chances) - penalties * coefficients
+        step = inverse @ gradient
+        # With rare cases a full step of Newton's can overshoot, and never come back.
+        before, moved, length = (
+            _loss(log_odds, response, coefficients, penalties),
+            terms @ step,
+            1.0,
+        )
+        while length > _SHORTEST_STEP and before < _loss(
+            log_odds + length * moved, response, coefficients + length * step, penalties
+        ):
+            length /= 2
+        coefficients += length * step
+        if design.sizes and number < _ROUNDS:
             used = 1 - penalties * inverse.diagonal()
             penalties = _updated(design, coefficients, used, _LEAST_LOGISTIC_PENALTY)
-        elif length < 1e-4:
+        elif gradient @ step < _SETTLED:
             break
     solved = terms @ inverse
     leverages = weights * np.einsum("ij,ij->i", solved, terms)
     solved *= ((response - _chance(terms @ coefficients)) / _unexplained(leverages))[:, None]
     return Fit(coefficients, solved, True)
+
+
+def _loss(log_odds: Floats, response: Floats, coefficients: Floats, penalties: Floats) -> float:
+    misfit = np.logaddexp(0, log_odds).sum() - response @ log_odds
+    return float(misfit + penalties @ coefficients**2 / 2)
 
 
 def _updated(design: Design, coefficients: Floats, noise: Floats, least: float) -> Floats:
@@ -118,7 +136,9 @@ def _updated(design: Design, coefficients: Floats, noise: Floats, least: float) 
     starts = design.free + sizes.cumsum() - sizes
     signal = np.add.reduceat(coefficients**2, starts) + 1e-200
     penalties = (1 + 2 / sizes) * np.add.reduceat(np.maximum(noise, 1e-100), starts) / signal
-    return np.r_[np.full(design.free, least), np.clip(penalties, least, _MOST_PENALTY).repeat(sizes)]
+    return np.r_[
+        np.full(design.free, least), np.clip(penalties, least, _MOST_PENALTY).repeat(sizes)
+    ]
 
 
 def _unexplained(leverages: Floats) -> Floats:

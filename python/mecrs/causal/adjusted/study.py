@@ -16,11 +16,11 @@ from ...graphs.labels import shown
 from ...tables import Table
 from ...tables.notes import counted
 from ..coding import Block, Variable, block_of, variable_of
+from ..questions import Question
 from . import estimators
 from .estimators import Estimate
 from .imputation import completions, relevance
 from .plans import Adjustment
-from ..questions import Question
 
 _FEWEST_ROWS = 4
 _FEWEST_AT_A_LEVEL = 2

@@ -16,6 +16,7 @@ from ...tables.notes import counted, listed
 from ..matching import Matched, matched
 from ..progress import reporting
 from ..relatives import DESCENDANT
+from ..series import on_series
 from .dependence import Dependence, Tests
 from .results import SURE, Check, Disagreement
 
@@ -83,7 +84,7 @@ def check(graph: Any, table: Any, *, progress: bool | None = None) -> Check:
     rows = tuple(row(test, log_odds) for test in missing)
     sure = [test for test, one in zip(missing, rows, strict=True) if one.probability >= SURE]
     best, mended = _best_edge(dag, sure)
-    notes = list(pair.notes)
+    notes = [*pair.notes, *on_series(tests.inflation, "the evidence is lessened")]
     if skipped := sorted(map(sorted, untested - gaps.keys())):
         pairs = listed(f"{shown(names[u])} with {shown(names[v])}" for u, v in skipped)
         notes.append(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ...estimates.diagnostics import Floats
 from ...tables import Table
+from ...tables.hazards import row_inflation
 from ..coding import Block, Variable, block_of, products, variable_of, whitened
 
 _ROWS_A_TERM = 5
@@ -34,7 +35,7 @@ class Tests:
     """Regressions on the rows that have the columns at hand, and in which y was not set."""
 
     def __init__(self, table: Table, columns: Sequence[int]) -> None:
-        self._table = table
+        self._table, self.inflation = table, row_inflation(table)
         self._blocks: dict[int, Block] = {}
         self._is_seen: dict[int, NDArray[np.bool_]] = {}
         for at in columns:
@@ -80,12 +81,12 @@ class Tests:
         for x in xs:
             straight, bends = blocks[x]
             ways = [straight, blocks[x].whole()] if bends.shape[1] else [straight]
-            found = [_dependence(left(way[rows]), response, spare) for way in ways]
+            found = [_dependence(left(way[rows]), response, spare, self.inflation) for way in ways]
             if usable := [one for one in found if one is not None]:
                 yield x, Dependence(*map(max, zip(*usable, strict=True)))
 
 
-def _dependence(first: Floats, second: Floats, spare: int) -> Dependence | None:
+def _dependence(first: Floats, second: Floats, spare: int, inflation: float) -> Dependence | None:
     """Of two sets of white residuals that have `spare` degrees of freedom.
 
     As in `learn`, the evidence is that of min(0.85 n, 20 √n) rows. It grows without bound, but
@@ -99,7 +100,8 @@ def _dependence(first: Floats, second: Floats, spare: int) -> Dependence | None:
     rows = spare - (a + b + 1) / 2
     statistic = -rows * float(np.log(np.maximum(1 - correlations**2, 1e-12)).sum())
     strength = math.sqrt(-math.expm1(-max(statistic - a * b, 0) / rows))
-    counted = min(0.85 * spare, 20 * math.sqrt(spare))
+    worth = max(spare / inflation, _FEWEST_SPARE_ROWS)
+    counted = min(0.85 * worth, 20 * math.sqrt(worth))
     penalty = math.log(counted) / 2 + _TERM_PENALTY * (a * b - 1)
     evidence = counted / spare * statistic / 2 - penalty
     if evidence > 0 and a * b <= min(_MOST_SCORES, n / _ROWS_A_TERM):
