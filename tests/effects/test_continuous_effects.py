@@ -1,6 +1,7 @@
 """Effects in continuous and mixed tables, against their closed forms and against the truth."""
 
 import pickle
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import permutations, product
 
@@ -11,6 +12,8 @@ from scipy import stats
 import mecrs
 from mecrs import DAG, BGe, InvalidArgumentError, Knowledge
 
+# These tests are of the named scores' own models.
+learn = partial(mecrs.learn, method="exact")
 DIAMOND = DAG(list("wxaby"), [tuple(e) for e in ("wx", "xa", "xb", "ay", "by", "wy")])
 
 
@@ -26,7 +29,7 @@ def test_a_coefficient_follows_its_t_law_on_the_rows_of_its_vertex(experiments):
     data = rng.normal(size=(9, 3)) @ [[1, 0.8, 2], [0, 1, -1], [0, 0, 1]] * [1, 30, 0.2] + 5
     targets = [[2]] * 3 + [[0]] * 3 + [[]] * 3 if experiments else None
     knowledge = only(DAG(3, [(0, 2), (1, 2)]))
-    posterior = mecrs.learn(data, knowledge=knowledge, targets=targets, draws=10_000, seed=1)
+    posterior = learn(data, knowledge=knowledge, targets=targets, draws=10_000, seed=1)
 
     units = data.std(axis=0, ddof=1)
     rows = ((data - data.mean(axis=0)) / units)[3 * experiments :]
@@ -66,7 +69,7 @@ def test_intervals_cover_over_data_from_the_prior():
             data[:, v] = data @ slopes[:, v] + rng.normal(0, noise) + rng.normal(0, noise, n)
         totals = np.linalg.inv(np.eye(p) - slopes).round(13)
         score = BGe(aw=aw, standardize=False)
-        posterior = mecrs.learn(data, score=score, prior="uniform", draws=250, seed=number)
+        posterior = learn(data, score=score, prior="uniform", draws=250, seed=number)
         for records in found.values():
             records.append([])
         for x, y in permutations(range(p), 2):
@@ -89,7 +92,7 @@ def test_with_many_rows_every_effect_tends_to_the_true_one():
     widths = []
     for rows in (1_000, 100_000):
         made = mecrs.simulate(DIAMOND, rows, targets=[(), "x", "a", "w"], seed=3)
-        posterior = mecrs.learn(made.table, draws=250, seed=1)
+        posterior = learn(made.table, draws=250, seed=1)
         for x, y in permutations(DIAMOND.vertices, 2):
             effect = posterior.effect(x, y)
             assert abs(effect.mean - made.effect(x, y)) <= 4 * effect.draws.std()
@@ -102,8 +105,8 @@ def test_with_many_rows_every_effect_tends_to_the_true_one():
 def test_a_change_of_units_changes_an_effect_by_just_that_factor(factor):
     table = mecrs.simulate(DIAMOND, 200, seed=4).table
     columns = {name: table[name] for name in table}
-    before = mecrs.learn(columns, draws=100, seed=1)
-    after = mecrs.learn(columns | {"x": (columns["x"] + 7) * factor}, draws=100, seed=1)
+    before = learn(columns, draws=100, seed=1)
+    after = learn(columns | {"x": (columns["x"] + 7) * factor}, draws=100, seed=1)
     for x, y, change in [("x", "y", 1 / factor), ("w", "x", factor), ("w", "y", 1)]:
         assert before.effect(x, y).draws.any()
         np.testing.assert_allclose(after.effect(x, y).draws, before.effect(x, y).draws * change)
@@ -112,7 +115,7 @@ def test_a_change_of_units_changes_an_effect_by_just_that_factor(factor):
 
 @pytest.fixture(scope="module")
 def posterior():
-    return mecrs.learn(mecrs.simulate(DIAMOND, 60, seed=5).table, draws=100, seed=1)
+    return learn(mecrs.simulate(DIAMOND, 60, seed=5).table, draws=100, seed=1)
 
 
 def test_an_effect_is_zero_in_just_the_dags_with_no_path(posterior):
@@ -148,10 +151,10 @@ def test_effects_are_seeded_and_need_no_table(posterior, tmp_path):
 
 def test_two_humps_are_named_only_where_a_direction_is_unknown():
     made = mecrs.simulate(DAG(list("xy"), [("x", "y")]), 500, seed=1)
-    unsure = " ".join(str(mecrs.learn(made.table, seed=1).effect("x", "y")).split())
+    unsure = " ".join(str(learn(made.table, seed=1).effect("x", "y")).split())
     assert "two humps, because the direction of" in unsure
     assert any(f"Chance of no effect: {share}%" in unsure for share in range(47, 54))
-    sure = mecrs.learn(made.extend(500, targets=["x"]).table, seed=1)
+    sure = learn(made.extend(500, targets=["x"]).table, seed=1)
     assert "humps" not in str(sure.effect("x", "y"))
     assert "no directed path leads from y to x" in str(sure.effect("y", "x"))
 
@@ -162,7 +165,7 @@ def test_two_humps_may_both_be_away_from_zero():
         mecrs.simulate(triangle, 2000, seed=1).table,
         Knowledge(tiers=[["x", "z"], ["y"]]),
     )
-    effect = mecrs.learn(table, knowledge=knowledge, seed=1).effect("x", "y")
+    effect = learn(table, knowledge=knowledge, seed=1).effect("x", "y")
     assert effect.probability_of_zero == 0
     assert sorted(effect.to_dict()["unknown_direction"]) == ["x", "z"]
 
@@ -177,7 +180,7 @@ def mixed():
     columns = {"site": site, "dose": dose, "level": level, "ill": ill}
     columns["cost"] = 5 * ill + rng.normal(size=4000)
     tiers = Knowledge(tiers=[[name] for name in columns])
-    return mecrs.learn(columns, knowledge=tiers, draws=250, seed=1)
+    return learn(columns, knowledge=tiers, draws=250, seed=1)
 
 
 def test_a_mixed_table_adjusts_for_a_discrete_cause(mixed):
@@ -192,22 +195,41 @@ def test_a_rare_path_through_a_discrete_column_is_stated():
     columns = {"x": x, "kind": x + rng.normal(size=3000) > 1}
     columns["y"] = 2 * x + rng.normal(size=3000)
     knowledge = Knowledge(tiers=[[name] for name in columns])
-    posterior = mecrs.learn(columns, knowledge=knowledge, prior=0.1, seed=1)
+    posterior = learn(columns, knowledge=knowledge, prior=0.1, seed=1)
     assert 0 < posterior.edges()["kind", "y"].value < 0.05
     effect = posterior.effect("x", "y")
     assert "approximated as linear" in effect.notes[0]
     assert np.abs(effect.draws - np.polyfit(x, columns["y"], 1)[0]).max() < 5 / 3000**0.5
 
 
-def test_a_mixed_table_refuses_what_it_cannot_answer(mixed):
-    for x, y in [("site", "level"), ("level", "ill")]:
-        with pytest.raises(InvalidArgumentError, match="is discrete; a column of two levels"):
-            mixed.effect(x, y)
-    with pytest.raises(InvalidArgumentError, match="through a discrete column"):
-        mixed.effect("level", "cost")
-    table = mixed.effects("cost")
-    assert not table
-    assert "Nor of columns dose and level" in str(table)
+def test_what_the_mixed_score_cannot_answer_is_an_adjusted_estimate(mixed):
+    effect = mixed.effect("site", "level", levels=(0, 1))
+    assert abs(effect.mean - 21) < 4 * effect.draws.std() < 1
+    for one in (effect, mixed.effect("level", "ill"), mixed.effect("level", "cost")):
+        assert one.adjusted is one
+    assert {row.x for row in mixed.effects("cost")} == {"site", "dose", "level", "ill"}
+    assert "cannot answer for column site" in str(mixed.effects("level"))
+
+
+def test_a_named_score_prints_the_adjusted_estimate_beside_its_own(mixed):
+    effect = mixed.effect("dose", "level")
+    assert effect.adjusted is not effect
+    assert abs(effect.adjusted.mean - 3) < 4 * effect.adjusted.draws.std() < 0.1
+    assert effect.adjusted_for == {"site": 1}
+    assert "The adjusted estimate" in str(effect)
+
+
+def test_a_file_without_rows_gives_the_score_s_own_effect_alone(mixed, tmp_path):
+    with pytest.warns(UserWarning, match="Without the rows"):
+        mixed.save(tmp_path / "bare.npz", rows=False)
+    bare = mecrs.load(tmp_path / "bare.npz")
+    effect = bare.effect("dose", "level")
+    assert np.array_equal(effect.draws, mixed.effect("dose", "level").draws)
+    assert effect.adjusted is effect.adjusted_for is effect.robustness is None
+    assert "holds no rows" in effect.notes[0]
+    assert "effect of column site" in " ".join(bare.effects("level").notes)
+    with pytest.raises(InvalidArgumentError, match="needs the table's rows"):
+        bare.effect("site", "level")
 
 
 @pytest.mark.parametrize(
@@ -216,7 +238,10 @@ def test_a_mixed_table_refuses_what_it_cannot_answer(mixed):
         ("X", "y", {}, "x is the unknown name X .nearest: x"),
         ("y", "y", {}, "both are y"),
         (None, "y", {}, "string or an integer"),
-        ("x", "y", {"levels": (0, 1)}, "x is continuous"),
+        ("x", "y", {"levels": (0, "high")}, "must be finite numbers"),
+        ("x", "y", {"levels": (1, 1.0)}, "must differ"),
+        ("x", "y", {"among": "treated"}, "x is continuous"),
+        ("x", "y", {"among": "all"}, "treated, overlap"),
         ("x", "y", {"outcome": 1}, "y is continuous"),
         ("x", "y", {"seed": "a"}, "seed must be"),
     ],

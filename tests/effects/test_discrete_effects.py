@@ -18,7 +18,7 @@ NETWORK = DAG(list("abcdefg"), EDGES)
 def learn_with(dag, table, **options):
     others = set(permutations(dag.vertices, 2)) - set(dag.edges)
     knowledge = Knowledge(required=dag.edges, forbidden=sorted(others))
-    return mecrs.learn(table, knowledge=knowledge, seed=1, **options)
+    return mecrs.learn(table, knowledge=knowledge, seed=1, **{"score": "bdeu"} | options)
 
 
 def pgmpy_effect(tables, x, y, levels, outcome):
@@ -146,10 +146,10 @@ def test_a_table_of_effects_that_would_take_too_long_is_refused():
         posterior.effects(11)
 
 
-def test_the_mixed_score_gives_no_discrete_effect():
-    table = mecrs.simulate(NETWORK, 50, kind="discrete", seed=1).table
-    with pytest.raises(InvalidArgumentError, match='score="bdeu"'):
-        mecrs.learn(table, score="mixed", draws=10, seed=1).effect("a", "f")
+def test_the_mixed_score_gives_an_adjusted_discrete_effect():
+    table = mecrs.simulate(NETWORK, 200, kind="discrete", seed=1).table
+    effect = learn_with(NETWORK, table, score="mixed", draws=10).effect("a", "f")
+    assert effect.adjusted is effect
 
 
 def test_a_tiny_prior_and_unseen_cells_give_finite_effects():

@@ -36,7 +36,9 @@ def test_from_a_dag_to_its_effect(run, kind):
     made = mecrs.simulate(CHAIN, 3000, kind=kind, targets=[(), "b", ("a", "c")], seed=1)
     assert mecrs.read_table("t.csv", targets="target") == made.table
     assert run(simulate)[1] == Path("t.csv").read_text()
-    assert run("learn t.csv --targets target --draws 100 --seed 1 --save p.npz")[0] == 0
+    assert (
+        run("learn t.csv --method exact --targets target --draws 100 --seed 1 --save p.npz")[0] == 0
+    )
     Path("t.csv").unlink()
     found = json.loads(run("effect p.npz a c --json")[1])
     low, high = found["interval"]
@@ -67,7 +69,7 @@ def test_the_picture_holds_the_whole_law(saved):
     figure, effect = pytest.importorskip("matplotlib.figure").Figure(), saved.effect("a", "c")
     ax = mecrs.plot.effect(effect, ax=figure.subplots())
     stem = figure.axes[1].lines[0].get_ydata()[1]
-    assert stem == effect.probability_of_zero
+    assert stem == np.mean(effect.draws == 0)
     assert sum(bar.get_height() for bar in ax.containers[0]) + stem == pytest.approx(1, abs=0.01)
 
 

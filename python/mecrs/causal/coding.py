@@ -16,6 +16,9 @@ _NEGLIGIBLE = 1e-9
 _FEWEST_ROWS_TO_BEND = 50
 _MOST_KNOTS = 8
 _OUTER_KNOT = 0.02
+# A value this many ranges beyond the outer knots is drawn in, or it would flatten all the others.
+# What it was becomes a bend.
+_WILD = 3.0
 # A value that this share of the rows have, such as no income, may behave unlike its neighbours.
 _HEAP = 0.1
 # Factors of a product are cut off here, so that one far row cannot be a term's whole variance.
@@ -56,9 +59,9 @@ class Spline:
         return np.hstack([z, self._bends(z, 3)])
 
     def slope(self, points: Floats) -> Floats:
-        """The derivatives of the terms."""
+        """The derivatives of the terms, for a step of `scale`."""
         z = (points[:, None] - self._centre) / self.scale
-        return np.hstack([np.ones_like(z), 3 * self._bends(z, 2)]) / self.scale
+        return np.hstack([np.ones_like(z), 3 * self._bends(z, 2)])
 
     def _bends(self, z: Floats, power: int) -> Floats:
         if len(knots := self._knots) < 3:
@@ -87,7 +90,12 @@ def block_of(variable: Variable) -> Block:
             return Block(2 * (others - others.mean(axis=0)), others[:, :0])
         terms = np.column_stack([values, others])
     else:
-        terms = Spline(values).at(values)
+        low, high = np.quantile(values, [_OUTER_KNOT, 1 - _OUTER_KNOT], method="nearest")
+        reach = _WILD * (high - low) or np.inf
+        tame = np.clip(values, low - reach, high + reach)
+        terms = Spline(tame).at(tame)
+        if (tame != values).any():
+            terms = np.column_stack([terms, standard(values)])
         if counts.max() >= _HEAP * len(values) >= _HEAP * _FEWEST_ROWS_TO_BEND:
             terms = np.column_stack([terms, values == distinct[counts.argmax()]])
     terms = terms - terms.mean(axis=0)

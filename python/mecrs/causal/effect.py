@@ -201,8 +201,8 @@ class Effect:
                 "The adjusted estimate, which does not rest on the score's model or round a weak "
                 f"effect to zero: {_law(other.draws)}."
             )
-            said = {*lines, *other._on_humps()}
-            lines += [line for line in other._as_adjusted()[1:] if line not in said]
+            lines += other._explanation.sentences[:1] if other._explanation else ()
+            lines += [note for note in other.notes if note not in self.notes]
         return lines
 
     def _on_humps(self) -> list[str]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 from ..errors import InvalidArgumentError
 from ..formats import read_pdag
 from ..graphs.kinds import CPDAG, DAG, PDAG
-from ..graphs.labels import shown, unknown_labels
+from ..graphs.labels import Label, shown
 from ..tables import Table
-from ..tables.notes import listed
+from ..tables.notes import columns_named, listed
 from ..tables.table import as_table
 from ..tables.targets import spellings
 
@@ -38,9 +39,16 @@ def matched(graph: Any, data: Any) -> Matched:
     table = as_table(data, impute=True)
     known, places = spellings(table.names), {name: at for at, name in enumerate(table.names)}
     names = [known.get(label, known.get(str(label))) for label in graph.vertices]
+    # A graph from the literature may write Akt for the table's akt.
+    free: dict[str, list[Label]] = defaultdict(list)
+    for name in set(table.names).difference(names):
+        free[str(name).casefold()].append(name)
+    for v, label in enumerate(graph.vertices):
+        if names[v] is None and len(alike := free[str(label).casefold()]) == 1:
+            names[v] = alike[0]
     columns = {v: places[name] for v, name in enumerate(names) if name is not None}
     if len(set(columns.values())) < len(columns):
-        raise InvalidArgumentError("two vertices of the graph, such as 1 and '1', name one column")
+        raise InvalidArgumentError("two vertices of the graph, such as a and A, name one column")
     if len(columns) < 2:
         raise InvalidArgumentError(
             "the graph and the table must share at least two names, but the graph has "
@@ -48,7 +56,10 @@ def matched(graph: Any, data: Any) -> Matched:
             f"{listed(map(shown, table.names))}"
         )
     hidden = [v for v, name in enumerate(names) if name is None]
-    spare = [name for name in table.names if name not in set(names)] if hidden else []
-    lacking = unknown_labels([graph.vertices[v] for v in hidden], spare) if hidden else ""
-    notes = [f"The graph has {lacking}. What the table lacks is taken as hidden."] * bool(hidden)
+    notes = []
+    if hidden:
+        lacking = listed(shown(graph.vertices[v]) for v in hidden)
+        notes.append(f"The table lacks {lacking}, taken as hidden.")
+        if spare := [name for at, name in enumerate(table.names) if at not in columns.values()]:
+            notes[0] += f" The graph lacks the {columns_named(spare)}."
     return Matched(graph, table, columns, hidden, tuple(notes))

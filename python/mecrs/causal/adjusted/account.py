@@ -20,6 +20,7 @@ from .study import Study
 _ENOUGH_OVERLAP = 0.9
 _ENOUGH_VARIANCE = 0.02
 _FEW_ROWS = 10
+_WORTH_A_REMARK = 0.01
 
 
 @dataclass(frozen=True)
@@ -144,9 +145,9 @@ class Account:
         no_path = float((~plan.is_zero & ~plan.has_path).mean())
         graphs = "the drawn graphs" if self.is_learned else "the graph's members"
         if zero == 1:
-            where = f"all {graphs}" if self.is_learned else "the graph"
-            told = f"None, if {where} can be trusted: {x} comes too late to act on {y}."
-        elif zero:
+            where = "every drawn graph" if self.is_learned else "the graph"
+            told = f"None: in {where}, {x} comes too late to act on {y}."
+        elif zero >= _WORTH_A_REMARK:
             told = (
                 f"The direction is in doubt: in {percent(zero)} of {graphs} {x} comes too late to "
                 "act, and the effect is 0."
@@ -158,7 +159,7 @@ class Account:
             told += (
                 f" Only the data say which of {x} and {y} comes first, and on real tables that is "
                 "a hint at best. If you know, give "
-                + either("learn a Knowledge with tiers.", "--tiers to mecrs learn.")
+                + either("tiers in the knowledge for learn.", "--tiers to mecrs learn.")
             )
         if no_path >= RARE and self.is_learned:
             told += (
@@ -170,14 +171,14 @@ class Account:
         return told.strip()
 
     def _hidden_cause(self) -> str:
-        low, high = self.effect.interval()
+        low, high = np.quantile(self.effect.draws[~self.plan.is_zero], [0.025, 0.975])
         told = (
             f"To explain the estimate away, a hidden cause would have to account for "
             f"{percent(self.effect.robustness or 0.0)} of the remaining variance of both "
             f"{self._x} and {self._y}"
         )
         if (ratio := self.effect.ratio) is not None:
-            middle = float(np.median(ratio.draws))
+            middle = float(np.median(ratio.draws[~self.plan.is_zero]))
             far = max(middle, 1 / middle)
             e_value = far + math.sqrt(far * (far - 1))
             told += f", or go with both by a risk ratio of {figure(e_value)} (the E-value)"

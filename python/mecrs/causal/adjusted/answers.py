@@ -80,7 +80,7 @@ class _Job:
         estimates = []
         for adjustment in adjustments:
             found = self._study.estimate(plan.question, adjustment)
-            estimates.append(found._replace(variances=found.variances * self._owner.inflation))
+            estimates.append(found._replace(errors=found.errors * self._owner.inflation**0.5))
             self._done += 1
         rng = np.random.default_rng([self._entropy, *plan.question[:2]])
         mixture = Mixture(adjustments, estimates, numbers, rng)
@@ -108,6 +108,8 @@ class _Job:
         x, y = names[question.x], names[question.y]
         if not np.isfinite(draws := mixture.draws()).all():
             raise InvalidArgumentError("an effect is too large for a float; rescale the columns")
+        if ends and question.outcome is not None:
+            draws = draws.clip(-1, 1)
         return Effect(
             x,
             y,

@@ -33,13 +33,13 @@ _FEWEST_DEGREES = 3.0
 class Estimate(NamedTuple):
     """The effect, the log of the risk ratio or NaN, and the points of a dose-response curve.
 
-    Each has a t law with its variance and `freedom`. `overlap` is the share of the rows asked about
+    Each has a t law with its standard error and `freedom`. `overlap` is the share of the rows asked about
     that could have had either level, and `treated_overlap` is that among the treated. For a
     continuous cause, both are the share of its variance that the adjustment leaves.
     """
 
     values: Floats
-    variances: Floats
+    errors: Floats
     freedom: float
     overlap: float
     treated_overlap: float
@@ -115,7 +115,7 @@ def contrast(
     log_ratio = _log_ratio(means, influences, unseen) if binary else (math.nan, math.nan)
     return Estimate(
         np.array([scale * (means[1] - means[0]), log_ratio[0]]),
-        np.array([scale**2 * (difference @ difference + unseen.sum()), log_ratio[1]]),
+        np.sqrt([difference @ difference + unseen.sum(), log_ratio[1]]) * [scale, 1],
         _freedom(difference, sum(sizes) - 2, unknown),
         overlap,
         float(could[0][has[1]].mean()),
@@ -137,8 +137,8 @@ def slope(
     """
     n, spline, centre, scale = len(x), Spline(x), float(y.mean()), spread(y) or 1.0
     y, basis = (y - centre) / scale, spline.at(x)
-    origin = basis.mean(axis=0)
-    basis -= origin
+    origin, units = basis.mean(axis=0), np.maximum(basis.std(axis=0), 1e-100)
+    basis = (basis - origin) / units
     # One smoother serves all, and keeps a term if either x or y needs it.
     design, bent = Design.of(terms.free, terms.groups), whitened(basis)
     for_y = regression.linear_penalties(Design.of([bent, *terms.free], terms.groups), y)
@@ -147,17 +147,17 @@ def slope(
     y_left, basis_left = left[:, 0], left[:, 1:]
     overlap = min(float(np.square(basis_left[:, 0]).mean()), 1.0)
 
-    solver = np.linalg.pinv(basis_left, 1e-9)
+    solver = np.linalg.pinv(basis_left, 1e-12)
     coefficients = solver @ y_left
     leverages = np.minimum(np.einsum("ij,ji->i", basis_left, solver), 0.99)
     errors = solver * ((y_left - basis_left @ coefficients) / (1 - leverages))
     log_ratio = math.nan, math.nan
     if levels is None:
-        slopes = spline.slope(x)
+        slopes, unit = spline.slope(x) / units, scale / spline.scale
         wanted = slopes.mean(axis=0)
         influence = wanted @ errors + (slopes - wanted) @ coefficients / n
     else:
-        ends = spline.at(np.array(levels)) - origin
+        ends, unit = (spline.at(np.array(levels)) - origin) / units, scale
         wanted = ends[1] - ends[0]
         influence = wanted @ errors
     # The part of each row's y that x does not explain moves the whole curve.
@@ -165,17 +165,19 @@ def slope(
     if binary and levels is not None:
         risks = centre + scale * (ends @ coefficients)
         log_ratio = _log_ratio(risks.tolist(), list(scale * (ends @ errors + height)), np.zeros(2))
-    points = spline.at(doses) - origin
-    curve_variances = (points @ (errors @ errors.T) * points).sum(axis=1) + height @ height
+    points = (spline.at(doses) - origin) / units
+    curve_variances = (
+        np.square(points @ np.linalg.qr(errors.T, "r").T).sum(axis=1) + height @ height
+    )
     effect, variance = wanted @ coefficients, influence @ influence
     if overlap < _LEAST_FREE_VARIANCE:
         # The set fixes x, so all that is known is the scale of an effect.
         effect, variance, log_ratio = 0.0, wanted[0] ** 2, (math.nan, math.nan)
         coefficients, curve_variances = 0 * coefficients, points[:, 0] ** 2
     return Estimate(
-        np.r_[scale * effect, log_ratio[0], centre + scale * (points @ coefficients)],
-        np.r_[scale**2 * variance, log_ratio[1], scale**2 * curve_variances],
-        _freedom(influence, n - 1 - basis.shape[1], 0.0),
+        np.r_[unit * effect, log_ratio[0], centre + scale * (points @ coefficients)],
+        np.r_[unit * variance**0.5, log_ratio[1] ** 0.5, scale * curve_variances**0.5],
+        _freedom(influence, n - design.free - basis.shape[1], 0.0),
         overlap,
         overlap,
         n,
@@ -186,14 +188,15 @@ def pooled(estimates: Sequence[Estimate]) -> Estimate:
     """The estimates from several imputations as one, by Rubin's rules."""
     if (count := len(estimates)) == 1:
         return estimates[0]
-    values, variances, freedom, overlap, treated, _ = map(np.array, zip(*estimates, strict=True))
-    between = (1 + 1 / count) * values.var(axis=0, ddof=1)
-    total = variances.mean(axis=0) + between
+    values, errors, freedom, overlap, treated, _ = map(np.array, zip(*estimates, strict=True))
+    unit = np.maximum(np.maximum(errors, np.abs(values)).max(axis=0), np.finfo(float).tiny)
+    between = (1 + 1 / count) * (values / unit).var(axis=0, ddof=1)
+    total = np.square(errors / unit).mean(axis=0) + between
     missing = between[EFFECT] / total[EFFECT] if total[EFFECT] else 0.0
     degrees = 1 / (missing**2 / (count - 1) + (1 - missing) ** 2 / freedom.mean())
     return Estimate(
         values.mean(axis=0),
-        total,
+        unit * np.sqrt(total),
         max(degrees, _FEWEST_DEGREES),
         float(overlap.mean()),
         float(treated.mean()),

@@ -56,9 +56,8 @@ class Mixture:
         """Cinelli and Hazlett's robustness value, for the mean of the partial Cohen's f."""
         if not self.estimates:
             return 0.0
-        tiny = np.finfo(float).tiny
         signed = [
-            it.values[EFFECT] / np.sqrt(max(it.variances[EFFECT] * it.rows, tiny))
+            it.values[EFFECT] / (it.errors[EFFECT] * it.rows**0.5) if it.errors[EFFECT] else 0.0
             for it in self.estimates
         ]
         f = abs(self.mean(signed))
@@ -73,7 +72,7 @@ class Mixture:
         draws = np.zeros((len(self.numbers), width))
         for number, it in enumerate(self.estimates):
             own = self.numbers == number
-            draws[own] = it.values[part] + self._noise[own, None] * np.sqrt(it.variances[part])
+            draws[own] = it.values[part] + self._noise[own, None] * it.errors[part]
         return draws
 
     @cached_property

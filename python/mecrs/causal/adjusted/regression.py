@@ -71,10 +71,13 @@ def linear_penalties(design: Design, response: Floats) -> Floats:
 
 
 def left_out_residuals(terms: Floats, penalties: Floats, responses: Floats) -> Floats:
-    """Each column of `responses`, less its prediction from the other rows."""
+    """Each column of `responses`, less its prediction from the other rows.
+
+    A row is weighted by how well the others can predict it, so that a far one cannot take over.
+    """
     solved = terms @ np.linalg.inv(terms.T @ terms + np.diag(penalties))
     residuals = responses - terms @ (solved.T @ responses)
-    return residuals / _unexplained(np.einsum("ij,ij->i", solved, terms))[:, None]
+    return residuals / np.sqrt(_unexplained(np.einsum("ij,ij->i", solved, terms)))[:, None]
 
 
 def linear(design: Design, response: Floats) -> Fit:

@@ -22,7 +22,7 @@ from .estimators import Estimate
 from .imputation import completions, relevance
 from .plans import Adjustment
 
-_FEWEST_ROWS = 4
+_FEWEST_ROWS = 8
 _FEWEST_AT_A_LEVEL = 2
 _MOST_AUXILIARY = 8
 # From this share of rows with a gap, there are twice as many imputations.
