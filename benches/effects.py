@@ -89,7 +89,7 @@ def beside_the_run(repeats: int, columns: int = 100, precision: float = 0.01) ->
     runs, single, every = [], [], []
     for seed in range(repeats):
         seconds, posterior = timed(
-            partial(mecrs.learn, table, precision=precision, cores=1, seed=seed)
+            partial(mecrs.learn, table, score="bge", precision=precision, cores=1, seed=seed)
         )
         runs.append(seconds)
         single.append(timed(partial(posterior.effect, x, y))[0])

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import adjusting
 import effects
 import experiments
 import formats
@@ -27,6 +28,8 @@ SECTIONS: dict[str, Callable[[int], Iterator[Row]]] = {
     "experiments": experiments.plans_and_rankings,
     "knowledge": effects.knowledge_and_targets,
     "effects": effects.beside_the_run,
+    "adjusted-effects": adjusting.beside_the_run,
+    "separation": adjusting.beside_the_peers,
     "formats": formats.ten_times_the_file,
     "constraints": steps.constraints,
     "methods": steps.methods,

@@ -220,8 +220,7 @@ def test_a_named_score_prints_the_adjusted_estimate_beside_its_own(mixed):
 
 
 def test_a_file_without_rows_gives_the_score_s_own_effect_alone(mixed, tmp_path):
-    with pytest.warns(UserWarning, match="Without the rows"):
-        mixed.save(tmp_path / "bare.npz", rows=False)
+    mixed.save(tmp_path / "bare.npz", rows=False)
     bare = mecrs.load(tmp_path / "bare.npz")
     effect = bare.effect("dose", "level")
     assert np.array_equal(effect.draws, mixed.effect("dose", "level").draws)

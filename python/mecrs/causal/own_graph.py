@@ -27,6 +27,10 @@ from .relatives import ANCESTOR, DESCENDANT
 _DRAWS = 4000
 # A larger class is sampled.
 _MOST_MEMBERS = 400
+_NOT_IDENTIFIED = (
+    "The members of the class need different adjustments, and each counts the same here, so the "
+    "mean may suit none of them. Directing more of the edges would narrow it."
+)
 
 
 def effect(
@@ -72,11 +76,14 @@ def effect(
     unsafe = unsafe_targets(pair.table, question, of_x, of_y, adjusted)
     # What the graph lacks may lie anywhere, and so between x and y.
     unsafe[:, np.setdiff1d(np.arange(len(pair.table.names)), list(pair.columns.values()))] = True
-    draws = np.tile(np.arange(len(members)), math.ceil(_DRAWS / len(members)))
+    # Where all agree that there is no effect, one member that can put that to the test is enough.
+    used = np.arange(len(members)) if has_path.any() else is_zero.argmin(keepdims=True)
+    draws = np.tile(used, math.ceil(_DRAWS / len(used)))
     plan = Plan(question, adjusted[draws], unsafe[draws], is_zero[draws], has_path[draws], True)
-    adjuster = Adjuster(
-        pair.table, 1, Directions.none(), pair.notes, False, row_inflation(pair.table)
-    )
+    notes = pair.notes
+    if len(np.unique(np.column_stack([adjusted, is_zero])[used], axis=0)) > 1:
+        notes += (_NOT_IDENTIFIED,)
+    adjuster = Adjuster(pair.table, 1, Directions.none(), notes, False, row_inflation(pair.table))
     with reporting("estimating", progress) as report:
         return adjuster.effect(plan, number, report)
 

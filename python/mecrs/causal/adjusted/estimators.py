@@ -33,8 +33,8 @@ _FEWEST_DEGREES = 3.0
 class Estimate(NamedTuple):
     """The effect, the log of the risk ratio or NaN, and the points of a dose-response curve.
 
-    Each has a t law with its standard error and `freedom`. `overlap` is the share of the rows asked about
-    that could have had either level, and `treated_overlap` is that among the treated. For a
+    Each has a t law with its standard error and `freedom`. `overlap` is the share of the rows asked
+    about that could have had either level, and `treated_overlap` is that among the treated. For a
     continuous cause, both are the share of its variance that the adjustment leaves.
     """
 

@@ -99,7 +99,7 @@ def _dependence(first: Floats, second: Floats, spare: int, inflation: float) -> 
     # Bartlett's statistic has the mean a·b under independence.
     rows = spare - (a + b + 1) / 2
     statistic = -rows * float(np.log(np.maximum(1 - correlations**2, 1e-12)).sum())
-    strength = math.sqrt(-math.expm1(-max(statistic - a * b, 0) / rows))
+    strength = math.sqrt(1 - math.exp(-max(statistic - a * b, 0) / rows))
     worth = max(spare / inflation, _FEWEST_SPARE_ROWS)
     counted = min(0.85 * worth, 20 * math.sqrt(worth))
     penalty = math.log(counted) / 2 + _TERM_PENALTY * (a * b - 1)
