@@ -55,21 +55,22 @@ class Spline:
 
     def at(self, points: Floats) -> Floats:
         """The terms, with a row for each point."""
-        z = (points[:, None] - self._centre) / self.scale
-        return np.hstack([z, self._bends(z, 3)])
+        z = (points - self._centre) / self.scale
+        return np.vstack([z, self._bends(z, 3)]).T
 
     def slope(self, points: Floats) -> Floats:
         """The derivatives of the terms, for a step of `scale`."""
-        z = (points[:, None] - self._centre) / self.scale
-        return np.hstack([np.ones_like(z), 3 * self._bends(z, 2)])
+        z = (points - self._centre) / self.scale
+        return np.vstack([np.ones_like(z), 3 * self._bends(z, 2)]).T
 
     def _bends(self, z: Floats, power: int) -> Floats:
-        if len(knots := self._knots) < 3:
-            return z[:, :0]
+        """A row for each term, which is the faster layout."""
+        if len(knots := self._knots[:, None]) < 3:
+            return np.empty((0, len(z)))
         past = np.maximum(z - knots, 0)
-        past = past * past * past if power == 3 else past * past
-        parts = (past[:, :-1] - past[:, -1:]) / (knots[-1] - knots[:-1])
-        return parts[:, :-1] - parts[:, -1:]
+        past *= past * past if power == 3 else past
+        parts: Floats = (past[:-1] - past[-1]) / (knots[-1] - knots[:-1])
+        return parts[:-1] - parts[-1:]
 
 
 def variable_of(table: Table, column: int) -> Variable:
@@ -111,7 +112,7 @@ def whitened(terms: Floats, size: float | None = None) -> Floats:
     """
     squares, directions = np.linalg.eigh(terms.T @ terms)
     kept = squares > _NEGLIGIBLE * (squares.sum() if size is None else size)
-    return terms @ (directions[:, kept] * np.sqrt(len(terms) / squares[kept]))
+    return np.asarray(terms @ (directions[:, kept] * np.sqrt(len(terms) / squares[kept])))
 
 
 def products(straights: Sequence[Floats], most: int) -> list[Floats]:
@@ -128,7 +129,7 @@ def products(straights: Sequence[Floats], most: int) -> list[Floats]:
 
 def standard(values: Floats) -> Floats:
     """The values with a mean of 0, and a variance of 1 unless they are all alike."""
-    return (values - values.mean()) / (spread(values) or 1.0)
+    return (values - float(values.mean())) / (spread(values) or 1.0)
 
 
 def spread(values: Floats) -> float:

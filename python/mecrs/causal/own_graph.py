@@ -16,7 +16,7 @@ from ..graphs.labels import Label, shown
 from ..tables.hazards import row_inflation
 from ..tables.notes import listed
 from .adjusted.answers import Adjuster
-from .adjusted.plans import Plan, unsafe_targets
+from .adjusted.plans import Plan, packed, unsafe_targets
 from .directions import Directions
 from .effect import Effect
 from .matching import Matched, matched
@@ -77,9 +77,10 @@ def effect(
     # What the graph lacks may lie anywhere, and so between x and y.
     unsafe[:, np.setdiff1d(np.arange(len(pair.table.names)), list(pair.columns.values()))] = True
     # Where all agree that there is no effect, one member that can put that to the test is enough.
-    used = np.arange(len(members)) if has_path.any() else is_zero.argmin(keepdims=True)
+    used = np.arange(len(members)) if has_path.any() else np.array([is_zero.argmin()])
     draws = np.tile(used, math.ceil(_DRAWS / len(used)))
-    plan = Plan(question, adjusted[draws], unsafe[draws], is_zero[draws], has_path[draws], True)
+    choices = packed(adjusted, unsafe)
+    plan = Plan(question, choices[draws], is_zero[draws], has_path[draws], True)
     notes = pair.notes
     if len(np.unique(np.column_stack([adjusted, is_zero])[used], axis=0)) > 1:
         notes += (_NOT_IDENTIFIED,)

@@ -96,7 +96,7 @@ def has_few_whole_values(column: Numbers) -> bool:
 
 def _ends_of_bins(levels: Sequence[Level]) -> dict[Level, tuple[float, float]] | None:
     """The two ends of each level, if all are intervals."""
-    ends = {}
+    ends: dict[Level, tuple[float, float]] = {}
     for level in levels:
         if not isinstance(level, str) or not (found := _INTERVAL.fullmatch(level[:200])):
             return None

@@ -79,7 +79,7 @@ class Account:
         return self.study.variables[self.plan.question.x].is_discrete
 
     def _adjustment(self) -> str:
-        shares = self.effect.adjusted_for
+        shares = self.effect.adjusted_for or {}
         always = [shown(name) for name, share in shares.items() if share > 1 - RARE]
         often = [
             f"{shown(name)} ({percent(share)})"

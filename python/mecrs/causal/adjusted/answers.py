@@ -19,7 +19,6 @@ from ..effect import Effect, Explanation
 from ..progress import Report
 from ..series import on_series
 from .account import Account
-from .estimators import EFFECT
 from .mixture import Mixture
 from .plans import Plan
 from .study import Study
@@ -28,6 +27,8 @@ from .study import Study
 _STREAM = 2**31 + 1
 # The adjustment sets that one effect fits: fewer where fits are costly, or effects are many.
 _MOST_SETS, _FEWEST_SETS, _FEWEST_SETS_OF_MANY = 40, 10, 4
+# A rarer set is fitted to one imputation. Such sets take turns, so together they show the spread.
+_COMMON = 0.25
 # In multiplications. A fit costs some for its own sake, and the rest grow with its terms.
 _BUDGET, _FIT_COST, _TERMS_A_COLUMN = 2e8, 1e6, 6
 
@@ -78,8 +79,10 @@ class _Job:
         """The effect, and those of its notes that deserve a warning."""
         plan, (adjustments, numbers, is_whole) = self._plans[at], self._choices[at]
         estimates = []
-        for adjustment in adjustments:
-            found = self._study.estimate(plan.question, adjustment)
+        counts = np.bincount(numbers[~plan.is_zero])
+        for turn, adjustment in enumerate(adjustments):
+            only = None if counts[turn] >= _COMMON * counts.sum() else turn
+            found = self._study.estimate(plan.question, adjustment, only)
             estimates.append(found._replace(errors=found.errors * self._owner.inflation**0.5))
             self._done += 1
         rng = np.random.default_rng([self._entropy, *plan.question[:2]])
@@ -130,9 +133,9 @@ class _Job:
         shares = {names[at]: share for at, share in mixture.shares().items()}
         told = Explanation(shares, mixture.robustness())
         if mixture.estimates:
-            plain = mixture.adjustments[int(mixture.counts.argmax())]._replace(columns=())
+            commonest = mixture.adjustments[int(mixture.counts.argmax())]
             told = told._replace(
-                unadjusted=float(study.estimate(question, plain).values[EFFECT]),
+                unadjusted=study.unadjusted(question, commonest),
                 overlap=mixture.mean([it.overlap for it in mixture.estimates]),
             )
         if question.outcome is not None and question.levels:
@@ -152,8 +155,8 @@ class _Job:
 
     def _most_sets(self, plan: Plan) -> int:
         table = self._owner.table
-        terms = _TERMS_A_COLUMN * (1 + plan.adjusted.sum(axis=1).mean())
-        cost = (_FIT_COST + table.n_rows * terms**2) * (5 if table._gaps else 1) * len(self._plans)
+        terms = _TERMS_A_COLUMN * (1 + plan.mean_size)
+        cost = (_FIT_COST + table.n_rows * terms**2) * len(self._plans)
         fewest = _FEWEST_SETS if len(self._plans) == 1 else _FEWEST_SETS_OF_MANY
         return int(np.clip(_BUDGET / cost, fewest, _MOST_SETS))
 

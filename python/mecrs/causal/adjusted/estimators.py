@@ -143,7 +143,7 @@ def slope(
     design, bent = Design.of(terms.free, terms.groups), whitened(basis)
     for_y = regression.linear_penalties(Design.of([bent, *terms.free], terms.groups), y)
     penalties = np.minimum(regression.linear_penalties(design, basis[:, 0]), for_y[bent.shape[1] :])
-    left = regression.left_out_residuals(design.terms, penalties, np.column_stack([y, basis]))
+    left = regression.left_out_residuals(design.terms, penalties, np.vstack([y, basis.T])).T
     y_left, basis_left = left[:, 0], left[:, 1:]
     overlap = min(float(np.square(basis_left[:, 0]).mean()), 1.0)
 
@@ -166,9 +166,7 @@ def slope(
         risks = centre + scale * (ends @ coefficients)
         log_ratio = _log_ratio(risks.tolist(), list(scale * (ends @ errors + height)), np.zeros(2))
     points = (spline.at(doses) - origin) / units
-    curve_variances = (
-        np.square(points @ np.linalg.qr(errors.T, "r").T).sum(axis=1) + height @ height
-    )
+    curve_variances = np.square(points @ _root(errors @ errors.T)).sum(axis=1) + height @ height
     effect, variance = wanted @ coefficients, influence @ influence
     if overlap < _LEAST_FREE_VARIANCE:
         # The set fixes x, so all that is known is the scale of an effect.
@@ -220,6 +218,11 @@ def _outcomes(
     # A far row's prediction may be wild.
     margin = np.ptp(y)
     return [np.clip(predicted, y.min() - margin, y.max() + margin) for predicted in predictions]
+
+
+def _root(covariance: Floats) -> Floats:
+    squares, directions = np.linalg.eigh(covariance)
+    return np.asarray(directions * np.sqrt(np.maximum(squares, 0)))
 
 
 def _log_ratio(

@@ -33,11 +33,10 @@ class Adjustment(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """`adjusted` and `unsafe` have a row for each draw, and a column for each of the table's."""
+    """The arrays have a row for each draw. `choices` are from `packed`."""
 
     question: Question
-    adjusted: Mask
-    unsafe: Mask
+    choices: NDArray[np.uint8]
     is_zero: Mask
     has_path: Mask
     is_known_order: bool
@@ -52,8 +51,8 @@ class Plan:
         a run take the one in its middle.
         """
         numbers, live = np.full(len(self.is_zero), ZERO), np.flatnonzero(~self.is_zero)
-        keys = np.packbits(np.hstack([self.adjusted, self.unsafe])[live], axis=1)
-        keys = np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel()
+        width = self.choices[0].size
+        keys = np.ascontiguousarray(self.choices[live]).reshape(-1, width).view(f"V{width}").ravel()
         _, firsts, kinds, counts = np.unique(
             keys, return_index=True, return_inverse=True, return_counts=True
         )
@@ -64,11 +63,18 @@ class Plan:
             for run in np.array_split(rare, np.ceil(len(rare) / length)):
                 kinds[run] = kinds[run[len(run) // 2]]
         used, numbers[live] = np.unique(kinds, return_inverse=True)
-        found = [
-            Adjustment(_columns(self.adjusted[draw]), frozenset(_columns(self.unsafe[draw])))
-            for draw in live[firsts[used]]
-        ]
-        return found, numbers, is_whole
+        chosen = [map(_columns, self.choices[draw]) for draw in live[firsts[used]]]
+        return [Adjustment(given, frozenset(unsafe)) for given, unsafe in chosen], numbers, is_whole
+
+    @property
+    def mean_size(self) -> float:
+        """Of the adjustment sets."""
+        return int(np.unpackbits(self.choices[:, 0]).sum()) / len(self.choices)
+
+
+def packed(adjusted: Mask, unsafe: Mask) -> NDArray[np.uint8]:
+    """For each draw, the two parts of an `Adjustment`, with a bit for each column."""
+    return np.packbits(np.stack([adjusted, unsafe], axis=1), axis=2)
 
 
 def by_parents(
@@ -88,10 +94,12 @@ def by_parents(
     kept, unused = _while_rows_allow(table, [at for at in earlier if at != y], question)
     adjusted = of_x & PARENT > 0
     adjusted[:, kept] = True
-    unsafe = unsafe_targets(table, question, of_x, sample.relatives(y), adjusted)
+    unsafe = np.zeros_like(adjusted)
+    if table._experiments:
+        unsafe = unsafe_targets(table, question, of_x, sample.relatives(y), adjusted)
     is_known = x in tier_of and y in tier_of and tier_of[x] != tier_of[y]
     is_known |= any(x in targets or y in targets for targets in _targets(table))
-    return Plan(question, adjusted, unsafe, is_zero, has_path, is_known, unused)
+    return Plan(question, packed(adjusted, unsafe), is_zero, has_path, is_known, unused)
 
 
 def unsafe_targets(
@@ -137,5 +145,5 @@ def _while_rows_allow(
     return kept, tuple(unused)
 
 
-def _columns(mask: Mask) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(mask).tolist())
+def _columns(bits: NDArray[np.uint8]) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(np.unpackbits(bits)).tolist())

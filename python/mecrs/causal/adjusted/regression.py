@@ -64,20 +64,20 @@ def linear_penalties(design: Design, response: Floats) -> Floats:
     for _ in range(_ROUNDS):
         inverse = np.linalg.inv(gram + np.diag(penalties))
         coefficients, used = inverse @ moments, 1 - penalties * inverse.diagonal()
-        squares = max(total - coefficients @ (moments + penalties * coefficients), 0)
-        noise = squares / max(len(terms) - used.sum(), 1)
+        squares = max(total - float(coefficients @ (moments + penalties * coefficients)), 0)
+        noise = squares / max(len(terms) - float(used.sum()), 1)
         penalties = _updated(design, coefficients, used * noise, _LEAST_PENALTY)
     return penalties
 
 
 def left_out_residuals(terms: Floats, penalties: Floats, responses: Floats) -> Floats:
-    """Each column of `responses`, less its prediction from the other rows.
+    """Each row of `responses`, less its predictions when each case is left out.
 
-    A row is weighted by how well the others can predict it, so that a far one cannot take over.
+    A case is weighted by how well the others can predict it, so that a far one cannot take over.
     """
-    solved = terms @ np.linalg.inv(terms.T @ terms + np.diag(penalties))
-    residuals = responses - terms @ (solved.T @ responses)
-    return residuals / np.sqrt(_unexplained(np.einsum("ij,ij->i", solved, terms)))[:, None]
+    solved = np.linalg.inv(terms.T @ terms + np.diag(penalties)) @ terms.T
+    residuals = responses - (responses @ solved.T) @ terms.T
+    return residuals / np.sqrt(_unexplained(np.einsum("ji,ij->i", solved, terms)))
 
 
 def linear(design: Design, response: Floats) -> Fit:
@@ -139,9 +139,9 @@ def _updated(design: Design, coefficients: Floats, noise: Floats, least: float) 
     starts = design.free + sizes.cumsum() - sizes
     signal = np.add.reduceat(coefficients**2, starts) + 1e-200
     penalties = (1 + 2 / sizes) * np.add.reduceat(np.maximum(noise, 1e-100), starts) / signal
-    return np.r_[
-        np.full(design.free, least), np.clip(penalties, least, _MOST_PENALTY).repeat(sizes)
-    ]
+    return np.concatenate(
+        [np.full(design.free, least), penalties.clip(least, _MOST_PENALTY).repeat(sizes)]
+    )
 
 
 def _unexplained(leverages: Floats) -> Floats:
@@ -149,4 +149,4 @@ def _unexplained(leverages: Floats) -> Floats:
 
 
 def _chance(log_odds: Floats) -> Floats:
-    return 1 / (1 + np.exp(-np.clip(log_odds, -30, 30)))
+    return np.asarray(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))))

@@ -18,7 +18,7 @@ from ...tables.notes import counted
 from ..coding import Block, Variable, block_of, variable_of
 from ..questions import Question
 from . import estimators
-from .estimators import Estimate
+from .estimators import EFFECT, Estimate
 from .imputation import completions, relevance
 from .plans import Adjustment
 
@@ -28,7 +28,7 @@ _MOST_AUXILIARY = 8
 # From this share of rows with a gap, there are twice as many imputations.
 _MANY_GAPS = 0.2
 _IMPUTATIONS = 5
-_DOSES = np.linspace(0.025, 0.975, 41)
+_DOSES = 41
 # A column has about five terms, and a fit holds about five copies of them.
 _BYTES_A_CELL = 200
 
@@ -51,6 +51,7 @@ class Study:
         self.table, self._tick = table, tick
         self.variables = {at: variable_of(table, at) for at in columns}
         self._blocks: dict[tuple[int, int], Block] = {}
+        self._doses: dict[int, Floats] = {}
         self._sources: list[dict[int, NDArray[np.intp]]] = [{}]
         if share := self.incomplete(columns):
             count = _IMPUTATIONS * (2 if share >= _MANY_GAPS else 1)
@@ -66,28 +67,44 @@ class Study:
 
     def doses(self, column: int) -> Floats:
         """Where the dose-response curve is estimated: over the middle 95% of the values."""
-        ends = np.nanquantile(self.variables[column].values, _DOSES[[0, -1]])
-        return np.linspace(ends[0], ends[1], len(_DOSES))
+        if column not in self._doses:
+            low, high = np.nanquantile(self.variables[column].values, [0.025, 0.975])
+            self._doses[column] = np.linspace(low, high, _DOSES)
+        return self._doses[column]
 
-    def estimate(self, question: Question, adjustment: Adjustment) -> Estimate:
-        """Pooled over the imputations. It raises InvalidDataError where rows are too few."""
+    def estimate(self, question: Question, adjustment: Adjustment, only: int | None) -> Estimate:
+        """Pooled over the imputations, or from the one whose turn is `only`.
+
+        It raises InvalidDataError where rows are too few.
+        """
         rows, regimes = self._rows(question, adjustment)
         self._require_rows(question, rows)
-        has_gaps = not self._sources[0].keys().isdisjoint({*question[:2], *adjustment.columns})
+        imputations = range(self.imputations) if only is None else [only % self.imputations]
+        if self._sources[0].keys().isdisjoint({*question[:2], *adjustment.columns}):
+            imputations = [0]
         found = []
-        for imputation in range(self.imputations if has_gaps else 1):
+        for imputation in imputations:
             x, y = (self._variable(imputation, at).values[rows] for at in question[:2])
-            if binary := question.outcome is not None:
-                y = 1.0 * (y == question.outcome)
             blocks = [self._block(imputation, at) for at in adjustment.columns]
             blocks = [Block(straight[rows], bends[rows]) for straight, bends in blocks]
-            terms, levels = estimators.terms_for([*blocks, *regimes], x, y), question.levels
-            if levels is not None and self.variables[question.x].is_discrete:
-                found.append(estimators.contrast(x, y, terms, levels, question.among, binary))
-            else:
-                found.append(estimators.slope(x, y, terms, levels, self.doses(question.x), binary))
-            self._tick()
+            found.append(self._estimate(question, x, y, [*blocks, *regimes]))
         return estimators.pooled(found)
+
+    def unadjusted(self, question: Question, adjustment: Adjustment) -> float:
+        """The raw association, in those of the adjustment's rows that have both x and y."""
+        rows = self._rows(question, adjustment)[0]
+        x, y = (self.variables[at].values[rows] for at in question[:2])
+        known = ~np.isnan(x) & ~np.isnan(y)
+        return float(self._estimate(question, x[known], y[known], []).values[EFFECT])
+
+    def _estimate(self, question: Question, x: Floats, y: Floats, blocks: list[Block]) -> Estimate:
+        self._tick()
+        if binary := question.outcome is not None:
+            y = 1.0 * (y == question.outcome)
+        terms, levels = estimators.terms_for(blocks, x, y), question.levels
+        if levels is not None and self.variables[question.x].is_discrete:
+            return estimators.contrast(x, y, terms, levels, question.among, binary)
+        return estimators.slope(x, y, terms, levels, self.doses(question.x), binary)
 
     def _rows(
         self, question: Question, adjustment: Adjustment
@@ -142,5 +159,5 @@ class Study:
         best = sorted(others, key=lambda at: -relevance(others[at], wanted))[:_MOST_AUXILIARY]
         variables = self.variables | {at: others[at] for at in best}
         if table._experiments:
-            variables[len(table.names)] = Variable(1.0 * table._experiments[1], True, False)
+            variables[len(table.names)] = Variable(table._experiments[1].astype(float), True, False)
         return variables
