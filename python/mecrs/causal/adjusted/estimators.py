@@ -166,7 +166,7 @@ def slope(
         risks = centre + scale * (ends @ coefficients)
         log_ratio = _log_ratio(risks.tolist(), list(scale * (ends @ errors + height)), np.zeros(2))
     points = (spline.at(doses) - origin) / units
-    curve_variances = np.square(points @ _root(errors @ errors.T)).sum(axis=1) + height @ height
+    curve_variances = np.square(points @ np.linalg.qr(errors.T)[1].T).sum(axis=1) + height @ height
     effect, variance = wanted @ coefficients, influence @ influence
     if overlap < _LEAST_FREE_VARIANCE:
         # The set fixes x, so all that is known is the scale of an effect.
@@ -218,11 +218,6 @@ def _outcomes(
     # A far row's prediction may be wild.
     margin = np.ptp(y)
     return [np.clip(predicted, y.min() - margin, y.max() + margin) for predicted in predictions]
-
-
-def _root(covariance: Floats) -> Floats:
-    squares, directions = np.linalg.eigh(covariance)
-    return np.asarray(directions * np.sqrt(np.maximum(squares, 0)))
 
 
 def _log_ratio(
