@@ -42,7 +42,7 @@ def main() -> None:
 
     rows = []
     for label, data in (("ignored", plain), ("used", table)):
-        posterior = mecrs.learn(data, seed=1)
+        posterior = mecrs.learn(data, method="exact", seed=1)
         score = mecrs.log_marginal_likelihood(truth, data)
         rows.append({"targets": label, **tally(posterior.consensus(), set(truth.edges))})
         print(f"Targets {label}. The consensus network scores {score:.3f}.")
