@@ -152,6 +152,12 @@ def test_tiers_are_adjusted_for_and_rule_out_the_reverse():
     assert "no path" in text(posterior.effects("y"))
 
 
+def test_a_required_edge_settles_the_order():
+    table = mecrs.simulate(PAIR, 100, seed=1).table
+    posterior = mecrs.learn(table, knowledge=Knowledge(required=PAIR.edges), seed=1, cores=1)
+    assert "Only the data" not in text(posterior.effect("x", "y"))
+
+
 def test_earlier_columns_are_used_while_the_rows_allow():
     rng = np.random.default_rng(1)
     columns = {f"z{at}": rng.normal(size=40) for at in range(14)}

@@ -104,7 +104,14 @@ class EffectFinder:
 
     def _plan(self, question: Question) -> Plan:
         assert self._run.table is not None
-        return by_parents(self._run.table, self._draws.sample, self._tiers, question)
+        plan = by_parents(self._run.table, self._draws.sample, self._tiers, question)
+        knowledge, ends = (
+            self._run.settings.knowledge,
+            {self._columns.names[at] for at in question[:2]},
+        )
+        if knowledge is not None and ends in map(set, knowledge.required):
+            return replace(plan, is_known_order=True)
+        return plan
 
     @cached_property
     def _tiers(self) -> list[list[int]]:
