@@ -86,18 +86,28 @@ def _donors(
     unit = np.linalg.inv(np.linalg.cholesky(noise)).T
     signals, directions = np.linalg.eigh((fitted @ unit).T @ (fitted @ unit))
     chance = terms.shape[1] / max(len(seen) - terms.shape[1], 1)
-    metric = unit @ directions * np.clip(1 - chance / np.maximum(signals, 1e-12), 0.05, 1)
+    metric = (
+        len(seen) ** 0.5
+        * unit
+        @ directions
+        * np.clip(1 - chance / np.maximum(signals, 1e-12), 0.05, 1)
+    )
     offers, needs = fitted[:_POOL] @ metric, terms[is_gap] @ (drawn @ metric)
     # Rows with equal predictions must all have their turn, so ties are broken anew for each gap.
     lengths, count = np.square(offers).sum(axis=1), min(_DONORS, len(pool))
     has_ties = len(np.unique(lengths)) < len(lengths) / 2
-    found = []
+    found, surprises = [], residuals[:_POOL] @ metric
     for batch in np.split(needs, range(_BATCH, len(needs), _BATCH)):
         distances = lengths - 2 * batch @ offers.T
         if has_ties:
             distances += (1e-9 * lengths.max() + 1e-200) * rng.random(distances.shape)
-        nearest = np.argpartition(distances, count - 1, axis=1)
-        found.append(nearest[np.arange(len(batch)), rng.integers(count, size=len(batch))])
+        nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
+        # At the edge of the data all donors lie to one side. So each is weighted by how much more
+        # likely its value is for the gap than for itself.
+        misses = batch[:, None] - offers[nearest]
+        log_weights = ((surprises[nearest] - misses / 2) * misses).sum(axis=2)
+        picks = (log_weights + rng.gumbel(size=log_weights.shape)).argmax(axis=1)
+        found.append(nearest[np.arange(len(batch)), picks])
     return pool[np.concatenate(found)]
 
 
