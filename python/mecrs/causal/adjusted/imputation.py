@@ -96,7 +96,8 @@ def _donors(
     # Rows with equal predictions must all have their turn, so ties are broken anew for each gap.
     lengths, count = np.square(offers).sum(axis=1), min(_DONORS, len(pool))
     has_ties = len(np.unique(lengths)) < len(lengths) / 2
-    found, surprises = [], residuals[:_POOL] @ metric
+    surprises = residuals[:_POOL] @ metric
+    found: list[NDArray[np.intp]] = []
     for batch in np.split(needs, range(_BATCH, len(needs), _BATCH)):
         distances = lengths - 2 * batch @ offers.T
         if has_ties:
