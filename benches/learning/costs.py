@@ -13,7 +13,7 @@ import mecrs
 from report import Row, by_turns, ratios, timed
 
 from . import ours, samplers
-from .cases import Case, stored_references
+from .cases import Case, Floats, stored_references
 from .drawn import from_random_dag
 from .options import Options, Rows, remark
 from .processes import pool, with_memory
@@ -101,7 +101,7 @@ def reading(options: Options) -> Rows:
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         for blocks in (1, 10):
-            _write_numbers(path, columns, rows, blocks)
+            write_numbers(path, np.random.default_rng(1).normal(size=(blocks * rows, columns)))
             runs = [with_memory(partial(_read_and_score, path)) for _ in options.seeds_or(3)]
             times.append([seconds for seconds, _, _ in runs])
             memories.append([added for _, _, added in runs])
@@ -125,14 +125,20 @@ def _large(work: str, case: Case, options: Options, **how: Any) -> Rows:
     yield Row(f"{work}: peak memory of the process", [run[1] for run in runs], "MB")
 
 
-def _write_numbers(path: Path, columns: int, rows: int, blocks: int) -> None:
-    """Numbers like 3.1416, made as bytes since formatting them would take longer than reading."""
-    rng = np.random.default_rng(1)
+def write_numbers(path: Path, values: Floats) -> None:
+    """Like +1.2345, made as bytes since formatting them would take longer than reading."""
     with path.open("wb") as file:
-        file.write(",".join(f"x{at}" for at in range(columns)).encode() + b"\n")
-        for _ in range(blocks):
-            cells = rng.integers(ord("0"), ord("9") + 1, (rows, columns, 7), dtype=np.uint8)
-            cells[:, :, 1], cells[:, :, -1], cells[:, -1, -1] = b".,\n"
+        file.write(",".join(f"x{at}" for at in range(values.shape[1])).encode() + b"\n")
+        for block in np.array_split(values, 10):
+            whole = (np.abs(block).clip(0, 9.9) * 10_000).astype(np.int32)
+            digits = [whole // 10**power % 10 + ord("0") for power in range(4, -1, -1)]
+            marks = [np.full(block.shape, ord(mark)) for mark in ".,"]
+            sign = np.where(block < 0, ord("-"), ord("+"))
+            cells = np.stack(
+                [it.astype(np.uint8) for it in (sign, digits[0], marks[0], *digits[1:], marks[1])],
+                axis=2,
+            )
+            cells[:, -1, -1] = ord("\n")
             file.write(cells.tobytes())
 
 

@@ -30,6 +30,8 @@ class Options:
     budget: float | None
     longest: float
     curves: Path | None
+    earlier: Path | None
+    rows: list[int] | None
 
     def wants(self, table: str) -> bool:
         """A table goes by its whole name, or by that without the last number."""

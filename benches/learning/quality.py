@@ -1,7 +1,7 @@
 """How near one learned graph is to the true class, beside the usual searches.
 
 Every method has one core and the same limit on its time. The peers have their default settings,
-with the test or score that they offer for the kind of table. Ours is `best`, given only the score.
+with the test or score that they offer for the kind of table. Ours is `best`, under two scores.
 """
 
 import random
@@ -9,6 +9,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -46,13 +47,15 @@ def quality(options: Options) -> Rows:
     limit = options.cap or _LIMIT_SECONDS
     peers: dict[str, Method] = {"pgmpy's hill climbing": _hill_climbing}
     if find_spec("causallearn"):
-        peers |= {f"causal-learn's {n}": partial(_causal_learn, n) for n in ("PC", "GES", "BOSS")}
+        peers |= {f"causal-learn's {n}": partial(causal_learn, n) for n in ("PC", "GES", "BOSS")}
     ours.warm_up()
     with pool(1) as process:
         for case in stored_cases(options, _FILES):
             truth = _true_class(case)
             work = f"{case.name} ({np.triu(truth | truth.T).sum()} edges)"
-            yield remark(f"{work}, mecrs", _best(case, truth, limit))
+            default = replace(case, score="auto")
+            yield remark(f"{work}, the default", _best(default, truth, limit))
+            yield remark(f"{work}, {case.score}", _best(case, truth, limit))
             for name, method in peers.items():
                 finding = process.submit(_within, limit, method, case, truth).result()
                 yield remark(f"{work}, {name}", finding)
@@ -126,7 +129,7 @@ def _within(limit: float, method: Method, case: Case, truth: Marks) -> str:
     return _compared(found, truth, time.process_time() - began)
 
 
-def _causal_learn(name: str, case: Case) -> Callable[[], Marks]:
+def causal_learn(name: str, case: Case) -> Callable[[], Marks]:
     from causallearn.search.ConstraintBased.PC import pc
     from causallearn.search.PermutationBased.BOSS import boss
     from causallearn.search.ScoreBased.GES import ges

@@ -12,16 +12,28 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import mecrs
-from learning import costs, quality, speed, trust
+from learning import ablation, costs, default, limits, quality, real, releases, speed, trust, truth
 from learning.options import Options, Rows
 
 SECTIONS: dict[str, Callable[[Options], Rows]] = {
+    "worlds": truth.simulated,
+    "rivals": truth.rivals,
+    "noise": truth.noise,
+    "real": real.real,
+    "halves": real.halves,
+    "default": default.small,
+    "default-large": default.large,
     "peers": speed.peers,
     "others": speed.others,
     "references": trust.references,
     "insurance": trust.insurance,
     "agreement": trust.agreement,
     "silence": trust.silence,
+    "subsets": trust.subsets,
+    "ablation": ablation.ablation,
+    "earlier": releases.beside_earlier,
+    "time-limits": limits.time_limits,
+    "memory": limits.memory_check,
     "wide": costs.wide,
     "cores": costs.cores,
     "growth": costs.growth,
@@ -54,13 +66,15 @@ def main() -> None:
     add("--gibby-split", type=count, default=1, help="cut Gibby's iterations in so many parts")
     add("--prototype", type=present, help="a reference implementation of the same design")
     add("--sumu", type=present, help="a Python interpreter that has sumu 0.1.2")
+    add("--earlier", type=present, help="a Python interpreter that has an earlier mecrs")
+    add("--rows", type=count, nargs="+", help="worlds: only these numbers of rows")
     add("--tables", type=lambda text: text.split(","), help="only these, as in alarm,zoo-5")
     add("--seeds", type=count, help="how many seeds or repeats; each section has its default")
     add("--peer-seeds", type=count, help="how many of those seeds a peer runs; by default all")
     add("--cap", type=float, help="peers, others, quality: the most seconds of any one run")
     add("--budget", type=float, help="seconds in place of the default budget of learn")
     add("--longest", type=float, default=3.0, help="silence: the longest budget, in seconds")
-    add("--curves", type=Path, help="peers, others: a folder to save the curves in, for draw.py")
+    add("--curves", type=Path, help="peers, others, rivals: a folder for what is drawn")
     args = vars(parser.parse_args())
     sections = args.pop("sections") or list(SECTIONS)
     if unknown := set(sections) - set(SECTIONS):

@@ -1,4 +1,4 @@
-"""Tables from known graphs, each breaking the linear Gaussian model in a way that real tables do."""
+"""Tables from known graphs, each breaking the linear Gaussian model as real tables do."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -101,7 +101,7 @@ def draw(name: str, seed: int, p: int, n: int) -> World:
     return World({f"x{at}": columns[v] for at, v in enumerate(order)}, arcs[np.ix_(order, order)])
 
 
-def _standard(x: Floats) -> Floats:
+def _standard(x: NDArray[Any]) -> Floats:
     found: Floats = (x - x.mean()) / max(x.std(), 1e-12)
     return found
 
@@ -126,11 +126,11 @@ class _Maker:
             pulls = 1.5 * np.array([np.zeros(n), signal, self._signal(parents)])
             level = (pulls + rng.gumbel(size=(3, n))).argmax(axis=0)
             self.values[v] = _standard(1.0 * rng.permutation(3)[level])
-            return np.array(["north", "east", "south"]).take(level)
+            return np.asarray(np.array(["north", "east", "south"])[level])
         if kind == "count":
             counts = rng.poisson(np.exp(1.3 + 0.45 * signal.clip(-4, 4)))
             self.values[v] = _standard(np.log1p(counts))
-            return 1.0 * counts
+            return np.asarray(counts, float)
         self.values[v] = _standard(signal + self._noise(parents))
         return self._recorded(self.values[v])
 
@@ -152,7 +152,7 @@ class _Maker:
 
     def _noise(self, parents: list[int]) -> Floats:
         rng, n = self.rng, self.values.shape[1]
-        noise = rng.normal(size=n)
+        noise: Floats = np.asarray(rng.normal(size=n))
         if self.name == "heavy":
             return _standard(self._pick(_NOISES)(rng, n))
         if self.name == "products" and parents:

@@ -414,8 +414,8 @@ def verify(
 class Rows:
     """A table. `levels` is 0 for a continuous column (float64), else the number of levels (uint16).
 
-    A gap is NaN or 65,535. `orders` is empty, or for each column 0, 1 if its order was guessed and 2
-    if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
+    A gap is NaN or 65,535. `orders` is empty, or for each column 0, 1 if its order was guessed and
+    2 if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
     indexes it; with no experiments they are empty and None.
     """
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mecrs
+from mecrs.advice import for_command_line
 from learning_helpers import (
     GARDEN,
     KINDS,
@@ -28,7 +29,7 @@ def test_it_needs_no_flag(run):
     code, out, err = run("learn", GARDEN)
     assert (code, err) == (0, "")
     seed = int(out.split("Seed: ")[1].split(".")[0])
-    assert out == f"{mecrs.learn(GARDEN, seed=seed).summary()}\n"
+    assert out == mecrs.learn(GARDEN, seed=seed).summary()._text(for_command_line) + "\n"
 
 
 def test_every_flag_reaches_learn(run, tmp_path):

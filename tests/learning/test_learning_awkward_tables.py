@@ -19,7 +19,7 @@ def arcs(data, **options):
 def test_a_constant_column_leaves_the_rest_as_without_it():
     data = named(columns_for("bge"))
     with pytest.warns(mecrs.DataWarning, match="same") as caught:
-        posterior = mecrs.learn({**data, "same": [1.5] * 40}, seed=1)
+        posterior = mecrs.learn({**data, "same": [1.5] * 40}, method="exact", seed=1)
     assert caught[0].filename == __file__
     np.testing.assert_array_equal(posterior.edges().values, arcs(data))
     assert "same" in str(posterior.summary())
@@ -107,7 +107,7 @@ def test_one_or_two_columns(method, p):
         ({"prior": 1}, "prior must be"),
         ({"prior_on": "graphs"}, "prior_on must be one of dags, classes"),
         ({"max_parents": -1}, "max_parents must be at least 0"),
-        ({"method": "gibbs"}, "method must be one of auto, exact, mcmc"),
+        ({"method": "gibbs"}, "method must be one of auto, subsample, exact, mcmc"),
         ({"precision": -0.1}, "precision must be a number from 0 to 1"),
         ({"precision": float("nan")}, "precision"),
         ({"max_seconds": 0}, "max_seconds must be a number above 0"),
@@ -141,7 +141,7 @@ def test_limits_are_refusals_with_a_way_out(monkeypatch):
         {"x": np.arange(12_000) % 6000, "y": np.arange(12_000.0) ** 0.5}, discrete=["x"]
     )
     with pytest.raises(mecrs.TooLargeError, match="column x has 6,000 levels"):
-        mecrs.learn(levels)
+        mecrs.learn(levels, score="mixed")
     monkeypatch.setattr("mecrs.base.limits.available_memory", lambda: 4e8)
     with pytest.raises(mecrs.TooLargeError, match=r"memory.*fewer draws"):
         mecrs.learn(wide, draws=10**5)

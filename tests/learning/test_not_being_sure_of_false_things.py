@@ -1,4 +1,4 @@
-"""Tables that mislead a linear Gaussian model or BDeu. The default is right, and a named score warns."""
+"""Tables that mislead BGe or BDeu. The default is right, and a named score warns."""
 
 import warnings
 
@@ -112,14 +112,22 @@ def test_a_parabola_is_a_curved_link(rng):
     assert "along a curve" in learned(table, score="bge")[1]
 
 
-def test_random_walks_have_no_sure_link(rng):
-    table = rng.normal(size=(1000, 6)).cumsum(axis=0)
+@pytest.mark.parametrize("rows", [200, 1000, 20_000])
+def test_random_walks_have_no_sure_link(rng, rows):
+    table = rng.normal(size=(rows, 6)).cumsum(axis=0)
     posterior, told = learned(table)
     assert links(posterior, 0.9) == set()
     named, also_told = learned(table, score="bge")
     assert links(named, 0.9)
     assert "are worth about" in told
     assert "are worth about" in also_told
+
+
+def test_curves_at_both_ends_of_a_straight_chain_make_no_link(rng):
+    a, b, c = rng.normal(size=(3, 2000)).cumsum(axis=0)
+    ends = {"u": a**2 + rng.normal(size=2000), "v": c**2 / 3 + rng.normal(size=2000)}
+    posterior, _ = learned({"a": a, "b": b, "c": c} | ends)
+    assert links(posterior) == pairs("ab", "bc", "au", "cv")
 
 
 def test_a_column_in_two_units_is_shown_as_one(garden):
@@ -198,7 +206,7 @@ def test_a_question_that_only_some_were_asked_is_pointed_out(rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("missing", [0, 0.4])
 def test_noise_seldom_has_a_sure_link(missing):
-    """At a rate of 2 in 100, over 3 of 40 has a chance below 1%. BGe on skewed noise is the control."""
+    """At a rate of 2 in 100, over 3 of 40 has a chance below 1%. BGe is the control."""
     sure, control = 0, 0
     for seed in range(40):
         rng = np.random.default_rng(seed)

@@ -56,7 +56,7 @@ def hostile_page(tmp_path_factory):
 
 def assert_only_text(source):
     page, names = Page(source), [name.replace("\x07", r"\x07") for name in HOSTILE]
-    assert page.tags <= TAGS
+    assert page.tags <= {*TAGS, "pre"}
     assert all(name in page.text for name in names)
     assert len(page.sources) == 3
     pictures = [address.removeprefix("data:image/svg+xml;base64,") for address in page.sources]

@@ -52,17 +52,21 @@ def test_the_example_table_is_what_its_script_writes(tmp_path):
 def test_the_example_gives_its_true_class(garden):
     for graph in (garden.best, garden.consensus(), garden.top(1)[0][0]):
         assert (set(graph.directed_edges), set(graph.undirected_edges)) == (ARROWS, LINES)
-    assert (garden.settings.method, garden.settings.score) == ("exact", mecrs.BGe())
+    assert (garden.settings.method, garden.settings.score) == ("subsample", "flexible")
 
 
 def test_the_summary_sorts_links_by_what_is_known_of_them(garden):
     text = str(garden.summary())
-    assert text.startswith("9 likely links among 9 variables, 7 with a direction\n")
-    directed, rest = text.split("Links whose direction these data cannot tell")
-    assert all(f"{x} -> {y}" in directed for x, y in ARROWS)
-    assert all(f"{x} -- {y}" in rest or f"{y} -- {x}" in rest for x, y in LINES)
+    assert text.startswith("9 likely links among 9 variables, 7 with a hint of a direction\n")
+    rows = {
+        tuple(line.split()[:3:2]): line.split()[4:] for line in text.splitlines() if " -- " in line
+    }
+    assert {pair for pair, row in rows.items() if row[1] == "hint:"} == ARROWS
+    lines = {frozenset(pair) for pair, row in rows.items() if row[1:] == ["cannot", "tell"]}
+    assert lines == set(map(frozenset, LINES))
+    assert (rows["pests", "harvest"][0], rows["rain", "moisture"][0]) == ("-", "+")
     assert "500 rows of 9 continuous columns" in text
-    assert [text.count(word) for word in ("hidden", "cycles", "linear")] == [1, 1, 1]
+    assert [text.count(word) for word in ("hidden", "cycles", "curves")] == [2, 1, 1]
     assert text.isascii()
     assert max(map(len, text.splitlines())) <= 88
     facts = json.loads(json.dumps(garden.summary().to_dict(), allow_nan=False))
@@ -86,7 +90,7 @@ def test_the_summarys_plain_data_has_the_ranking(garden, monkeypatch):
 
 @pytest.mark.parametrize("score", ["bge", "bdeu", "mixed"])
 def test_the_summary_says_what_the_score_assumes(score):
-    text = str(mecrs.learn(named(columns_for(score)), seed=1).summary())
+    text = str(mecrs.learn(named(columns_for(score)), method="exact", seed=1).summary())
     assert ("approximation" in text, "linear" in text) == (score == "mixed", score != "bdeu")
 
 
@@ -99,7 +103,7 @@ def test_names_cannot_command_a_terminal_or_a_notebook():
 
 
 def test_an_exact_value_has_no_error_and_an_unseen_event_has_some(garden):
-    exact = garden.edges()["rain", "moisture"]
+    exact = mecrs.learn(GARDEN, method="exact", draws=1).edges()["rain", "moisture"]
     assert (exact.stderr, exact.interval()) == (0, (exact.value, exact.value))
     chain = mecrs.learn(GARDEN, method="mcmc", seed=1)
     for estimate in (

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import mecrs
-from learning_helpers import ROOT, assert_same_posterior, every_method, columns_for, named
+from learning_helpers import ROOT, assert_same_posterior, columns_for, every_method, named
 from run_helpers import rewrite
 from saved_posteriors import FIXTURES, answers
 
@@ -132,7 +132,8 @@ def test_a_file_holds_the_rows_unless_it_is_told_not_to(score, tmp_path):
         posterior.save(path, rows=False)
     with np.load(path) as file:
         assert [name for name in file if "rows_" in name or "distinct" in name] == []
-    assert answers(loaded := mecrs.load(path)) == answers(posterior)
+    loaded = mecrs.load(path)
+    assert answers(loaded) == answers(posterior)
     if score == "bdeu":
         for ask in (lambda: loaded.effect("b", "d"), loaded.extend):
             with pytest.raises(mecrs.InvalidFileError, match="needs the table's rows"):

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::mecrs.DataWarning")
 
 def test_the_score_of_straight_columns_follows_its_formula():
     rng, m = np.random.default_rng(1), 400
-    a, b, noise = rng.uniform(-1, 1, (3, m))
+    a, b, noise = rng.normal(size=(3, m)).clip(-2.5, 2.5)
     table = np.array([a, b, 0.2 * a + 0.2 * b + noise])
     z = (table - table.mean(axis=1, keepdims=True)) / table.std(axis=1, keepdims=True)
     r, leverage = np.corrcoef(table), (z**2).max(axis=1) / m

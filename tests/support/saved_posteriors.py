@@ -55,6 +55,13 @@ def answers(posterior):
     }
 
 
+def _links(summary):
+    """With the keys that format 1's release had."""
+    return [
+        {key: it[key] for key in it.keys() - {"basis", "sign"}} for it in summary.to_dict()["edges"]
+    ]
+
+
 def values():
     """Values by name, each with a function that reads it as plain data."""
     made = mecrs.simulate(mecrs.DAG(3, [(0, 1), (1, 2)]), 30, seed=1)
@@ -62,7 +69,7 @@ def values():
     gappy = {"x": [0.5, None, 1.5, 2.25], "y": ["u", "v", "v", "u"], "z": [1, 2, 3, 1]}
     return {
         "posterior": (posterior, answers),
-        "summary": (posterior.summary(), lambda it: it.to_dict()["edges"]),
+        "summary": (posterior.summary(), _links),
         "edges": (posterior.edges(), str),
         "settings": (posterior.settings, repr),
         "effect": (posterior.effect("b", "d"), lambda it: it.draws.tolist()),

@@ -22,7 +22,7 @@ _IMPUTED = (
 
 def cautions(table: Table, score: Score) -> tuple[list[str], list[tuple[int, ...]]]:
     """The warnings, and the sets of columns that say the same."""
-    found = hazards(table, (*_ALWAYS, *score._hazards))
+    found = hazards(table, (*_ALWAYS, *score._hazards)) if table.n_rows else []
     place = {name: at for at, name in enumerate(table.names)}
     alike = [tuple(map(place.__getitem__, it.columns)) for it in found if it.kind in _ALIKE]
     return [_sentence(hazard, score) for hazard in found if _applies(hazard, score)], alike

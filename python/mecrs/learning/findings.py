@@ -22,7 +22,7 @@ class Data:
 
     `experiments` has the sets of targets. Where the model heeds them, `orders` tells each column's
     order (0 for none, 1 if guessed, 2 if declared), and `worth` how many independent rows the rows
-    count for. `cautions` are the table's warnings, and `alike` the sets of columns that say the same.
+    count for. `cautions` are the table's warnings, and `alike` the columns that say the same.
     """
 
     names: tuple[Label, ...]

@@ -151,7 +151,7 @@ def learn(
 def _read(
     table: Any, targets: Targets | None, how: dict[str, Any], *, impute: bool
 ) -> tuple[Any, Targets | None]:
-    """The table with the arguments for reading it, if there are any, and the targets that are left."""
+    """The table as the arguments for reading it say, if any, and the targets that are left."""
     reading = {name: value for name, value in how.items() if value is not None}
     if not impute and isinstance(how["missing"], str) and how["missing"] == "impute":
         raise InvalidArgumentError(

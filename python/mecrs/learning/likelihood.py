@@ -22,8 +22,8 @@ def log_marginal_likelihood(
     """The natural logarithm of the probability of a table, given a DAG or a class of DAGs.
 
     The graph's vertices are the table's columns, in any order. No prior on graphs is included.
-    `table`, `score` and `targets` are as for `learn`, but "auto" is the Bayesian score that fits the
-    table. "flexible" gives no probability, only a score to compare with other graphs'.
+    `table`, `score` and `targets` are as for `learn`, but "auto" is the Bayesian score that fits
+    the table. "flexible" gives no probability, only a score to compare with other graphs'.
     """
     require_type("graph", graph, DAG, CPDAG, PDAG)
     table, chosen = scored_table(table, score, targets)

@@ -56,7 +56,7 @@ def as_shown(draws: Draws, links: Sequence[Link]) -> tuple[list[Link], list[str]
     once = np.unique(((draw * p + low) * p + high)[low != high])
     pairs, counts = np.unique(once % (p * p), return_counts=True)
     merged = [
-        Link(*divmod(pair, p), chance, 0.0, 0.0, chance)
+        Link(pair // p, pair % p, chance, 0.0, 0.0, chance)
         for pair, chance in zip(pairs.tolist(), (counts / draws.count).tolist(), strict=True)
         if chance >= POSSIBLE
     ]
@@ -122,8 +122,9 @@ def _directions(draws: Draws, links: Sequence[Link]) -> Section:
     if draws.settings.knowledge is None and len(draws.data.names) > 2:
         first, last = draws.data.names[0], draws.data.names[-1]
         lines.append(
-            "Do some variables come first, in time or by their nature? Saying so settles directions "
-            f"as no observation can. If, say, {plain(first)} came first and {plain(last)} last, add:"
+            "Do some variables come first, in time or by their nature? Saying so settles "
+            f"directions as no observation can. If, say, {plain(first)} came first and "
+            f"{plain(last)} last, add:"
         )
         tiers = shlex.quote(tiers_text([[first], ..., [last]]))
         python = f"knowledge=mecrs.Knowledge(tiers=[[{first!r}], ..., [{last!r}]])"

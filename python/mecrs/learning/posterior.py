@@ -72,7 +72,7 @@ class Posterior:
 
     def summary(self) -> PosteriorSummary:
         """What was read, the likely edges and their directions, and whether to trust the run."""
-        return PosteriorSummary(self._draws, self._run.table, self.summary)
+        return PosteriorSummary(self._draws, self.summary, self._run.table)
 
     def edges(self, kind: str = "arc") -> EdgeProbabilities:
         """The probability of an edge, for every pair x, y.

@@ -79,7 +79,7 @@ class StoredEngine:
 class Run:
     """`findings` is None until there are draws. `seconds` counts towards `max_seconds`.
 
-    `statistics` are those that effects need. With the table at hand they may not have been made yet.
+    `statistics` are those that effects need. Beside a table they may not be made yet.
     A file may lack the `table`, and with it the statistics if they would give the rows away.
     """
 

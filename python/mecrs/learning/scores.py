@@ -232,7 +232,7 @@ def score_from_json(stored: dict[str, Any]) -> Score:
 
 
 def orders_of(table: Table) -> tuple[int, ...]:
-    """For each column: 0 if its levels have no order, 1 if one was guessed, 2 if it was declared."""
+    """For each column: 0 if its levels have no order, 1 if one was guessed, 2 if declared."""
     ordered, guessed = set(table.ordered), set(table._parts.guessed)
     return tuple((name in ordered) * (1 if name in guessed else 2) for name in table.names)
 

@@ -37,7 +37,7 @@ def signs(table: Table, draws: Draws, links: list[Link]) -> list[str]:
     def sign(x: int, y: int, given: list[int]) -> str:
         if view.is_nominal[x] or view.is_nominal[y]:
             return BY_LEVEL
-        seen = ~np.isnan(view.sample[[x, y]]).any(axis=0)
+        seen = ~(np.isnan(view.sample[x]) | np.isnan(view.sample[y]))
         others = np.vstack([np.ones((1, len(seen))), *map(block, given)])[:, seen].T
         both = np.vstack([block(x), block(y)])[:, seen].T
         left = both - others @ np.linalg.lstsq(others, both, rcond=None)[0]

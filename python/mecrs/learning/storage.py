@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -64,7 +63,7 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "seconds": run.seconds,
         "results": results,
         "statistics": run.statistics and _described(run.statistics.kind, statistics),
-        "rows": None if run.table is None else {"targets": _target_sets(run.table)},
+        "rows": None if run.table is None else _described_rows(run.table),
         "sampler_version": engine.version,
     }
 
@@ -121,8 +120,10 @@ def _read_statistics(metadata: dict[str, Any], arrays: Arrays) -> _core.Evidence
     return _core.Evidence.from_arrays(field(described, "kind", str), found)
 
 
-def _target_sets(table: Table) -> list[list[int]] | None:
-    return None if table._experiments is None else list(map(list, table._experiments[0]))
+def _described_rows(table: Table) -> dict[str, Any]:
+    sets = None if table._experiments is None else list(map(list, table._experiments[0]))
+    ordered = set(table.ordered)
+    return {"targets": sets, "ordered": [at for at, it in enumerate(table.names) if it in ordered]}
 
 
 def _row_arrays(table: Table) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -145,7 +146,7 @@ def _read_table(metadata: dict[str, Any], arrays: Arrays, data: Data) -> Table |
     if (sets := field(described, "targets", list, type(None))) is not None:
         sets = [_columns(one, "targets", p) for one in sets]
         experiments = sets, arrays.read("rows_experiment", "<u4", n)
-    ordered = compress(data.names, data.orders)
+    ordered = [data.names[at] for at in _columns(field(described, "ordered"), "ordered", p)]
     return Table._from_parts(data.names, columns, data.levels, experiments, ordered=ordered)
 
 

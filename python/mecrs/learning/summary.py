@@ -25,7 +25,9 @@ class PosteriorSummary:
     `warnings` has the reasons, if any, not to take it at its word.
     """
 
-    def __init__(self, draws: Draws, table: Table | None, again: Callable[[], object]) -> None:
+    def __init__(
+        self, draws: Draws, again: Callable[[], object], table: Table | None = None
+    ) -> None:
         self._draws, self._table, self._again = draws, table, again
         self._links = likely_links(draws, POSSIBLE)
         self._shown, self._names = listing.as_shown(draws, self._links)
@@ -50,8 +52,8 @@ class PosteriorSummary:
         """Plain data for strict JSON.
 
         `edges` has each pair with a chance of 20% or more. Its `basis` is what a direction rests
-        on: "knowledge", "experiment", or for a hint "observation". `ranking` has the targets for the next
-        experiment, best first, or is None if too many directions are open to rank them quickly.
+        on: "knowledge", "experiment", or for a hint "observation". `ranking` has the targets for
+        the next experiment, best first, or is None if too many directions are open to rank them.
         """
         draws, ranking = self._draws, self._ranking
         data, found, errors = draws.data, draws.findings, draws.edges("adjacent").stderr
@@ -149,8 +151,8 @@ class PosteriorSummary:
         elif settings.method == "subsample":
             found = draws.findings
             verdict = (
-                f"Yes. The chances are means over {found.degrees_of_freedom + 1:,.0f} subsamples of "
-                f"{counted(found.subsample_rows, 'row')}; more would keep each {within}."
+                f"Yes. The chances are means over {found.degrees_of_freedom + 1:,.0f} subsamples "
+                f"of {counted(found.subsample_rows, 'row')}; more would keep each {within}."
             )
         elif not draws.independent:
             agree = f"{settings.chains:,} chains searched the graphs apart and agree"

@@ -36,6 +36,7 @@ p { margin: 0.4rem 0 }
 table { border-collapse: collapse; margin: 0.6rem 0; font-variant-numeric: tabular-nums }
 th, td { padding: 0.2rem 0.8rem; border-bottom: 1px solid #d8dee8 }
 th { font-weight: 600; white-space: nowrap }
+pre { white-space: pre-wrap }
 img { max-width: 100% }
 figure { margin: 1rem 0 }
 figcaption { color: #4a5568; font-size: 0.9rem }
@@ -70,8 +71,8 @@ def _figures(posterior: Posterior) -> Iterator[str]:
     side = min(max(len(posterior.vertices) / 4, 5.5), 9)
     try:
         yield _figure(
-            "The likely links. An arrow is a direction that the likely graphs agree on, and a "
-            "plain line is a link without one.",
+            "The likely links. An arrow is a direction that the likely graphs agree on: only a "
+            "hint, unless it is from knowledge or an experiment. A line is a link without one.",
             (side + 2, side),
             lambda figure: consensus(posterior, ax=figure.subplots()),
         )

@@ -20,6 +20,8 @@ _LAG_SHARE = 0.1
 _LEAST_EXCESS, _ERRORS = 0.2, 6
 # Evenly spaced rows count only if their factor is above this, since their error is scaled up too.
 _LONG_MEMORY = 2
+# A series is smooth if the median column has this correlation with its previous row.
+_SMOOTH = 0.9
 _RIDGE = 1e-3
 
 
@@ -81,7 +83,16 @@ def _sort_keys(view: View) -> list[int]:
 
 
 def _factor(view: View, rows: slice, keys: list[int]) -> float:
-    residuals = _residuals(view, rows, keys)
+    """Smooth series, such as random walks, explain each other's drift by chance, which hides it in
+    the residuals. They are judged as they stand too."""
+    residuals, values = _residuals(view, rows, keys)
+    factor, unit = _bartlett(residuals), standardized(values)
+    if factor > 1 and np.median((unit[:, 1:] * unit[:, :-1]).sum(axis=1)) > _SMOOTH:
+        return max(factor, _bartlett(values))
+    return factor
+
+
+def _bartlett(residuals: Floats) -> float:
     unit = standardized(residuals)
     varies = unit.any(axis=1)
     if varies.sum() < 2:
@@ -100,13 +111,13 @@ def _factor(view: View, rows: slice, keys: list[int]) -> float:
     return 1 + min(excess, 2 * n_lags) if is_clear else 1.0
 
 
-def _residuals(view: View, rows: slice, keys: list[int]) -> Floats:
-    """Some columns, each less what the others, the sorting and the experiments explain."""
+def _residuals(view: View, rows: slice, keys: list[int]) -> tuple[Floats, Floats]:
+    """Some columns less what the others, the sorting and the experiments explain, and whole."""
     n_rows = len(range(view.n_rows)[rows])
     others = np.setdiff1d(np.arange(view.n_columns), keys)
     count = min(len(others), _MOST_COLUMNS, max(2, n_rows // _ROWS_A_COLUMN))
     if count < 2:
-        return np.zeros((0, n_rows))
+        return np.zeros((0, n_rows)), np.zeros((0, n_rows))
     chosen = others[np.linspace(0, len(others) - 1, count).astype(np.intp)]
     judged = view.matrix(chosen, rows)
     for row in np.flatnonzero(view.is_nominal[chosen]):
@@ -121,7 +132,7 @@ def _residuals(view: View, rows: slice, keys: list[int]) -> Floats:
     coded = standardized(values)
     inverse = np.linalg.inv(coded @ coded.T + _RIDGE * np.eye(len(coded)))
     is_gap = np.isnan(values[:count]) | ~coded[:count].any(axis=1, keepdims=True)
-    return np.where(is_gap, np.nan, inverse[:count] @ coded)
+    return np.where(is_gap, np.nan, inverse[:count] @ coded), values[:count]
 
 
 def _lagged_products(values: Floats, n_lags: int) -> Floats:

@@ -3,7 +3,7 @@
 //! Unordered levels become indicators. A number or an ordered level has a *straight part*, and if
 //! another column follows them also *bends*: a natural cubic spline of the straight part.
 
-use super::algebra::{dot, mean_products, standardise, sweep, whitened};
+use super::algebra::{standardise, whitened};
 use crate::score::table::{GAP, Order};
 use crate::score::{Table, Values};
 use crate::{Result, Stop, normal_quantile};
@@ -16,11 +16,6 @@ const SKEWED: f64 = 1.0;
 /// Normal scores are interpolated between so many quantiles.
 const QUANTILES: usize = 512;
 const KNOTS: [f64; 4] = [0.04, 0.347, 0.653, 0.96];
-/// Bends are kept if they explain this share of another column's variance, given at most so many
-/// straight parts, and gain this in log likelihood beyond what chance gives among so many pairs.
-const WORTH_BENDING: f64 = 0.01;
-const NEIGHBOURS: usize = 40;
-const LUCK: f64 = 3.0;
 /// Levels that a sample has fewer rows of are pooled, as are all but the commonest.
 const RARE: f64 = 4.0;
 const MOST_LEVELS: usize = 64;
@@ -33,7 +28,7 @@ pub(super) enum Coding {
 }
 
 impl Coding {
-    /// Those of all columns, chosen on these `rows`, for samples of `size` rows.
+    /// Those of all columns, with bends. They are chosen on these `rows`, for samples of `size` rows.
     pub fn of_table(table: &Table, rows: &[u32], size: usize, stop: &Stop) -> Result<Vec<Self>> {
         let code = |(column, &order): (&Values, &Order)| {
             stop.check().map(|()| match column {
@@ -47,10 +42,7 @@ impl Coding {
                 }
             })
         };
-        let codings = table.columns.iter().zip(&table.orders).map(code);
-        let mut codings = codings.collect::<Result<Vec<_>>>()?;
-        straighten(&mut codings, rows, stop)?;
-        Ok(codings)
+        table.columns.iter().zip(&table.orders).map(code).collect()
     }
 
     fn number(values: &[f64], rows: &[u32]) -> Self {
@@ -167,59 +159,4 @@ impl NormalScores {
             [above.saturating_sub(1), above.min(self.0.len() - 1)].map(|at| self.0[at]);
         if a < b || x.is_nan() { low + (high - low) * (x / 4.0 - a) / (b - a) } else { low }
     }
-}
-
-/// Takes the bends from each column that no other follows, given the straight parts near it. Bends
-/// for every column would link the children of the same parents, which all bend with their product.
-fn straighten(codings: &mut [Coding], rows: &[u32], stop: &Stop) -> Result<()> {
-    let (mut straights, mut owners, mut bends) = (Vec::new(), Vec::new(), Vec::new());
-    for (v, coding) in codings.iter().enumerate() {
-        stop.check()?;
-        let mut block = coding.block(rows);
-        bends.push(block.split_off(if coding.has_bends() {
-            block.len().min(1)
-        } else {
-            block.len()
-        }));
-        owners.extend(block.iter().map(|_| v));
-        straights.extend(block);
-    }
-    let (width, n, matrix) = (straights.len(), rows.len() as f64, mean_products(&straights));
-    let chance = LUCK + 2.0 * (codings.len() as f64).ln();
-    for (u, bends) in bends.iter().enumerate().filter(|it| !it.1.is_empty()) {
-        stop.check()?;
-        let own = owners.partition_point(|&owner| owner < u);
-        let with_all =
-            |bend: &Vec<f64>| Vec::from_iter(straights.iter().map(|it| dot(it, bend) / n));
-        let crossed = Vec::from_iter(bends.iter().map(with_all));
-        let tie = |j: usize| {
-            matrix[own * width + j].powi(2) + crossed.iter().map(|it| it[j].powi(2)).sum::<f64>()
-        };
-        let mut near = Vec::from_iter((0..width).filter(|&j| j != own).map(|j| (tie(j), j)));
-        near.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let near = near.iter().map(|it| it.1).take(NEIGHBOURS.min(rows.len() / 8));
-        let near = Vec::from_iter([own].into_iter().chain(near));
-
-        let (k, size) = (near.len(), near.len() + bends.len());
-        let entry = |(a, b): (usize, usize)| match (a.min(b), a.max(b)) {
-            (a, b) if b < k => matrix[near[a] * width + near[b]],
-            (a, b) if a < k => crossed[b - k][near[a]],
-            (a, b) => dot(&bends[a - k], &bends[b - k]) / n,
-        };
-        let mut small = Vec::from_iter((0..size * size).map(|at| entry((at / size, at % size))));
-        let swept = Vec::from_iter((0..k).filter(|&a| sweep(&mut small, size, a)));
-        let left = |small: &[f64]| Vec::from_iter(swept.iter().map(|a| -1.0 / small[a * size + a]));
-        let before = left(&small);
-        (k..size).for_each(|a| _ = sweep(&mut small, size, a));
-        let follows = |(at, (old, new)): (usize, (f64, f64))| {
-            swept[at] > 0
-                && old - new > WORTH_BENDING
-                && (n - size as f64) / 2.0 * (old / new).ln() > chance
-        };
-        let is_followed = before.into_iter().zip(left(&small)).enumerate().any(follows);
-        if let (Coding::Number { knots, .. }, false) = (&mut codings[u], is_followed) {
-            knots.clear();
-        }
-    }
-    Ok(())
 }

@@ -12,7 +12,7 @@ use crate::{Generator, Result, Stop};
 const SWEEPS: usize = 4;
 const FEW_SEEN: usize = 400;
 /// Predictors are chosen so many times, each on the imputation that the last ones gave.
-const CHOICES: usize = 3;
+const CHOICES: usize = 2;
 /// A column has at most so many predictors, each of which gains at least this in log likelihood.
 const MOST_PREDICTORS: usize = 16;
 const LEAST_GAIN: f64 = 1.5;
@@ -31,12 +31,12 @@ impl Imputer {
     /// For the columns that have `gaps`, with predictors that are chosen on these rows.
     pub fn new(
         codings: &[Coding],
-        gaps: impl Iterator<Item = usize>,
+        gaps: &[usize],
         rows: &[u32],
         rng: &mut Generator,
         stop: &Stop,
     ) -> Result<Self> {
-        let mut imputer = Self(gaps.map(|v| (v, Vec::new())).collect());
+        let mut imputer = Self(gaps.iter().map(|&v| (v, Vec::new())).collect());
         for _ in 0..if imputer.0.is_empty() { 0 } else { CHOICES } {
             let sources = imputer.fill(codings, rows, rng, stop)?;
             let blocks =

@@ -5,6 +5,7 @@
 //! that act only together.
 
 mod algebra;
+mod bends;
 mod blocks;
 mod coding;
 mod impute;
@@ -31,8 +32,10 @@ const MOST_ROWS: usize = 20_000;
 const MOST_CELLS: usize = 4_000_000;
 /// A family that is scored by counts has at least so many rows for each cell that occurs.
 const ROWS_A_CELL: f64 = 4.0;
-/// Numbered levels are taken to be ordered if that keeps this share of their strongest dependence.
-const ORDERED: f64 = 0.7;
+/// Numbered levels are taken to be ordered if there are so many, and if cut normal variables of the
+/// same correlation would have this share of their strongest dependence.
+const FEWEST_ORDERED: usize = 4;
+const ORDERED: f64 = 0.85;
 
 pub(super) const KIND: Kind = Kind { name: "flexible", build, load };
 
@@ -63,10 +66,13 @@ impl Coded {
     pub fn new(table: &Table, size: usize, stop: &Stop) -> Result<Self> {
         let (p, rng) = (table.columns.len(), &mut Generator::seed_from_u64(0));
         let rows = table.sample_rows(MOST_ROWS.min(MOST_CELLS / p).max(1000), rng);
-        let codings = Coding::of_table(table, &rows, size, stop)?;
-        let gaps = (0..p).filter(|&v| table.columns[v].has_gaps());
-        let imputer = Imputer::new(&codings, gaps, &rows[..], rng, stop)?;
-        let shares = if table.has_gaps() { shares(&codings, &rows) } else { Vec::new() };
+        let mut codings = Coding::of_table(table, &rows, size, stop)?;
+        let gaps = Vec::from_iter((0..p).filter(|&v| table.columns[v].has_gaps()));
+        let filled =
+            Imputer::new(&codings, &gaps, &rows, rng, stop)?.fill(&codings, &rows, rng, stop)?;
+        bends::straighten(&mut codings, &rows, &filled, stop)?;
+        let imputer = Imputer::new(&codings, &gaps, &rows, rng, stop)?;
+        let shares = if gaps.is_empty() { Vec::new() } else { shares(&codings, &rows) };
         let by_counts = suits_counts(table, &codings, &rows);
         Ok(Self { codings, imputer, shares: shares.into(), by_counts })
     }
@@ -150,8 +156,7 @@ fn shares(codings: &[Coding], rows: &[u32]) -> Vec<f64> {
     seen.iter().flat_map(|a| seen.iter().map(move |b| share(a, b))).collect()
 }
 
-/// Whether all columns are discrete, and most have no order. Numbered levels have one if their
-/// straight parts hold most of each column's strongest dependence, as a scale's answers do.
+/// Whether all columns are discrete, and most are no scale.
 fn suits_counts(table: &Table, codings: &[Coding], rows: &[u32]) -> bool {
     let p = codings.len();
     let ordered = Vec::from_iter((0..p).filter(|&v| matches!(codings[v], Coding::Number { .. })));
@@ -159,7 +164,8 @@ fn suits_counts(table: &Table, codings: &[Coding], rows: &[u32]) -> bool {
     if table.columns.iter().any(|it| matches!(it, Values::Continuous(_))) || 2 * declared >= p {
         return false;
     }
-    if 2 * ordered.len() < p {
+    let is_scale = |&&v: &&usize| table.columns[v].coded_width() + 1 >= FEWEST_ORDERED;
+    if 2 * ordered.iter().filter(is_scale).count() < p {
         return true;
     }
     let (n, some) = (rows.len() as f64, &ordered[..ordered.len().min(200)]);
@@ -172,7 +178,10 @@ fn suits_counts(table: &Table, codings: &[Coding], rows: &[u32]) -> bool {
         let strongest = strongest.max_by(|x, y| x.0.total_cmp(&y.0)).filter(|it| it.0 * n > 50.0);
         if let Some(((contingency, b), x)) = strongest.zip(straights[a].as_ref()) {
             let shared = |y: &Vec<f64>| dot(x, y).powi(2) * n * n / (dot(x, x) * dot(y, y)).powi(2);
-            linear += straights[b].as_ref().map_or(0.0, shared);
+            // The canonical correlations of two normal variables are the powers of their own.
+            let squared = straights[b].as_ref().map_or(0.0, shared);
+            let count = table.columns[u].coded_width().min(table.columns[some[b]].coded_width());
+            linear += (1..=count as i32).map(|power| squared.powi(power)).sum::<f64>();
             whole += contingency;
         }
     }
