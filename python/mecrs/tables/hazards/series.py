@@ -22,6 +22,8 @@ _LEAST_EXCESS, _ERRORS = 0.2, 6
 _LONG_MEMORY = 2
 # A series is smooth if the median column has this correlation with its previous row.
 _SMOOTH = 0.9
+# Chance explains much only where the rows are worth fewer than this.
+_FEW_WORTH = 100
 _RIDGE = 1e-3
 
 
@@ -87,7 +89,8 @@ def _factor(view: View, rows: slice, keys: list[int]) -> float:
     the residuals. They are judged as they stand too."""
     residuals, values = _residuals(view, rows, keys)
     factor, unit = _bartlett(residuals), standardized(values)
-    if factor > 1 and np.median((unit[:, 1:] * unit[:, :-1]).sum(axis=1)) > _SMOOTH:
+    is_few = factor > max(1, values.shape[1] / _FEW_WORTH)
+    if is_few and np.median((unit[:, 1:] * unit[:, :-1]).sum(axis=1)) > _SMOOTH:
         return max(factor, _bartlett(values))
     return factor
 

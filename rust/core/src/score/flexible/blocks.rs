@@ -126,7 +126,7 @@ impl Blocks {
             }
         }
         let one_row = half * group.leverages[u] * group.leverages[v];
-        let usual = group.penalty + penalty::DIMENSION * (products - 1.0) + one_row;
+        let usual = group.penalty + penalty::for_dimension(products) + one_row;
         let share = self.shares.get(u * group.leverages.len() + v);
         usual + misfit + share.map_or(0.0, |&share| penalty::for_gaps(share, usual, products))
     }

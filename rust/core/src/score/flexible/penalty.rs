@@ -3,8 +3,9 @@
 
 use super::REFUSED;
 
-/// For each product of two coded columns beyond the first.
-pub(super) const DIMENSION: f64 = 0.6;
+/// Times the root of a pair's degrees of freedom. That leaves chance about as likely to make a link
+/// whatever they are: it fits the quantiles of χ² at one in 10,000.
+const DIMENSION: f64 = 2.6;
 /// Conditioning leaves a part of every dependence, since no coding fits exactly. So a pair is not
 /// paid for this share of its own squared correlations, nor for the second share of those between
 /// its bends, which interactions and uneven noise also make.
@@ -21,6 +22,12 @@ const FOR_GAPS: f64 = 0.45;
 /// About as in BIC. The prior on parents pays the rest.
 pub(super) fn usual(rows: f64) -> f64 {
     0.5 * rows.max(1.0).ln() - 1.0 + for_few(rows)
+}
+
+/// For so many `products` of two coded columns.
+#[inline]
+pub(super) fn for_dimension(products: f64) -> f64 {
+    DIMENSION * (products.sqrt() - 1.0)
 }
 
 pub(super) fn for_few(rows: f64) -> f64 {
