@@ -20,7 +20,8 @@ _TIERED = (
 )
 _KNOWN = {"chamber": "chamber", "danube-floods": "danube"}
 _INCOMPLETE = ("nhefs-full", "infarction")
-_UNLIKELY = 0.2
+_LIKELY, _UNLIKELY = 0.5, 0.2
+_COUNTS = "{} sure links; between tiers, {} of {} sure arrows are impossible, and {} of {} likely"
 
 
 def _learned(table: Any, **how: Any) -> mecrs.Posterior:
@@ -41,24 +42,19 @@ def real(options: Options) -> Rows:
     """The tiers are withheld from `learn`."""
     if options.data is None:
         return
-    folder, totals = options.data / "real", np.zeros(3, int)
+    folder, totals = options.data / "real", np.zeros(5, int)
     for name in filter(options.wants, _TIERED):
         posterior = _learned(folder / f"{name}.csv.gz")
         impossible = _arcs(folder / f"{name}.impossible.csv", posterior.vertices)
-        arrows = posterior.edges("compelled").values >= SURE
-        links = np.triu(posterior.edges("adjacent").values >= SURE)
-        counts = (
-            links.sum(),
-            (arrows & (impossible | impossible.T)).sum(),
-            (arrows & impossible).sum(),
-        )
+        arrows = posterior.edges("compelled").values
+        counts = [np.triu(posterior.edges("adjacent").values >= SURE).sum()] + [
+            (arrows[among] >= least).sum()
+            for least in (SURE, _LIKELY)
+            for among in (impossible, impossible | impossible.T)
+        ]
         totals += counts
-        yield remark(
-            name, "{} sure links; {} sure arrows between tiers, {} impossible".format(*counts)
-        )
-    yield remark(
-        "All", "{} sure links; {} sure arrows between tiers, {} impossible".format(*totals)
-    )
+        yield remark(name, _COUNTS.format(*counts))
+    yield remark("All", _COUNTS.format(*totals))
     for name in filter(options.wants, _KNOWN):
         posterior = _learned(folder / f"{name}.csv.gz")
         truth = World({}, _arcs(folder / f"{_KNOWN[name]}.truth.csv", posterior.vertices))

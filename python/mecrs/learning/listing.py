@@ -20,9 +20,9 @@ KNOWLEDGE, EXPERIMENT, OBSERVATION = "knowledge", "experiment", "observation"
 _MOST_ROWS, _MOST_POSSIBLE = 40, 10
 # docs/real-tables.md has the measurement.
 _HINTS = (
-    "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On one "
-    "real table whose graph is known, a fifth of such sure arrows were false. Trust the links, and "
-    "test the hints."
+    "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On real "
+    "tables whose order of time is known, a third of the likely arrows pointed backwards. Trust "
+    "the links, and test the hints."
 )
 
 
