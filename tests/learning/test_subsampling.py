@@ -186,4 +186,6 @@ def test_a_run_out_of_time_has_draws_and_warns():
     with pytest.warns(mecrs.ConvergenceWarning, match="too brief"):
         posterior = mecrs.learn(np.column_stack(linear_columns(40, 300)), max_seconds=1e-9, seed=1)
     assert posterior.dags
-    assert posterior.extend(precision=0.1).converged
+    extended = posterior.extend(precision=0.1)
+    assert extended.converged
+    assert "means over 96 subsamples" in str(extended.summary())

@@ -102,7 +102,7 @@ def _row(draws: Draws, link: Link, names: Sequence[str], signs: Mapping[Link, st
     if rests_on is None:
         direction = verdict(link)
     elif rests_on == OBSERVATION:
-        direction = f"hint: -> ({percent(link.forward)})"
+        direction = f"hint: -> ({percent(link.forward)})" if link.chance >= LIKELY else UNSURE
     else:
         direction, mark = f"from {rests_on}", "->"
     pair = f"{names[link.x]} {mark} {names[link.y]}"

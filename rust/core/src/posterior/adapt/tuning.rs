@@ -69,6 +69,8 @@ pub(crate) struct Tuning {
     pub confirmation: f64,
     pub nearly: f64,
 
+    /// As `budget`, for subsamples. A unit of their work takes less time.
+    pub subsample_budget: f64,
     /// Of n rows, a subsample has this share, or this multiple of √n if that is fewer.
     pub subsample_share: f64,
     pub subsample_root: f64,
@@ -120,6 +122,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     cold_share: 0.3,
     confirmation: 0.5,
     nearly: 1.1,
+    subsample_budget: 250e9,
     subsample_share: 0.88,
     subsample_root: 20.0,
     least_subsamples: 96,

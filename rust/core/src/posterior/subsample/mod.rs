@@ -136,6 +136,12 @@ impl Subsampler {
                 Ok(mut subsample) => {
                     subsample.work +=
                         (self.size * self.reference.p * (40 + self.reference.p / 8)) as f64;
+                    // One that was cut short only stands in until there is a whole one.
+                    if let [first] = &stream.subsamples[..]
+                        && first.graphs.len() < subsample.graphs.len()
+                    {
+                        stream.subsamples.clear();
+                    }
                     stream.subsamples.push(subsample.into());
                     stream.rng = rng;
                 }

@@ -133,7 +133,7 @@ impl SubsampleRound {
         let largest_error = Pool::of(subsamples(streams)).largest_error();
         let spent: f64 = subsamples(streams).map(|it| it.work).sum();
         let left = if self.goals.is_limited {
-            TUNING.budget + self.spent_before - spent
+            TUNING.subsample_budget + self.spent_before - spent
         } else {
             f64::INFINITY
         };
