@@ -416,7 +416,8 @@ class Rows:
 
     A gap is NaN or 65,535. `orders` is empty, or for each column 0, 1 if its order was guessed and
     2 if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
-    indexes it; with no experiments they are empty and None.
+    indexes it; with no experiments they are empty and None. `shared` has the groupings, the
+    covariates and the offsets of a nuisance, a row for each, and the columns that are no lagged copy.
     """
 
     def __new__(
@@ -426,8 +427,11 @@ class Rows:
         orders: Sequence[int],
         experiments: Sequence[Sequence[int]],
         experiment_of_row: NDArray[np.uint32] | None,
+        shared: tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64], int] | None,
     ) -> Rows: ...
     def __getnewargs__(self) -> tuple[Any, ...]: ...
+    def straight_parts(self) -> list[NDArray[np.float32]]:
+        """Each column as one number a row: standard but for what the nuisance took, or NaN."""
 
 @final
 class Evidence:
@@ -463,7 +467,8 @@ class Assumptions:
     """`allowed` and `required` have shape (p, p), from row to column.
 
     `prior` is a name in PRIORS or the chance of an edge. `max_parents` is cut to p - 1, and must
-    then be at most MAX_PARENTS.
+    then be at most MAX_PARENTS. The last `given` columns can only be parents. `hidden` is the chance
+    of a double arrow where an arc would fit as well, and only subsamples heed it.
     """
 
     def __new__(
@@ -473,6 +478,8 @@ class Assumptions:
         max_parents: int,
         allowed: NDArray[np.bool_] | None,
         required: NDArray[np.bool_] | None,
+        given: int,
+        hidden: float | None,
     ) -> Assumptions: ...
     def to_bytes(self) -> bytes: ...
     @staticmethod
@@ -492,6 +499,10 @@ class Model:
         """Roughly how long it would take."""
     def log_weight(self, dag: Dag) -> float:
         """The DAG's log posterior, up to a constant. It is -inf if the DAG is not allowed."""
+    def search(self, seed: bytes) -> Dag:
+        """A good DAG, by one search over orders."""
+    def ancestral_log_weight(self, arcs: _Edges, pairs: _Edges) -> float:
+        """As `log_weight`, for a graph that also has these double arrows."""
     def exact(self, chains: int, asked: _Goals, seed: bytes) -> Outcome:
         """Raises TooLargeError above MAX_EXACT_COLUMNS, or if draws by class are hopeless."""
     def start(
@@ -626,6 +637,11 @@ class Outcome:
     @property
     def adjacent(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
     @property
+    def double_arrows(
+        self,
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.uint32], _Edges, _Edges] | None:
+        """With hidden causes: their chances and errors, and as `sizes`, `edges` and `best`."""
+    @property
     def degrees_of_freedom(self) -> float:
         """Those of the standard errors."""
     @property
@@ -660,6 +676,8 @@ SAMPLER_VERSION: int
 CACHE_BYTES: int
 COARSEST_PRECISION: float
 SUBSAMPLE_PRECISION: float
+MAX_DISTRICT: int
+MAX_HEAD: int
 MAX_PARENTS: int
 SIMULATED_ROWS: int
 # Also the most width of a mixed table with its indicators.

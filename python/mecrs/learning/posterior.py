@@ -33,6 +33,7 @@ from .doubts import bound_doubt, convergence_doubt, sparse_doubt
 from .draws import Draws
 from .edges import KINDS, EdgeProbabilities
 from .effects import EffectFinder
+from .handover import Handover
 from .run import Run
 from .sampler import Learner
 from .settings import LearningSettings
@@ -40,7 +41,7 @@ from .summary import PosteriorSummary
 from .trace import LazyTrace
 
 
-class Posterior:
+class Posterior(Handover):
     """The causal graphs that a table supports, each as probable as it explains the table well.
 
     `learn` makes one. Start with `print(posterior.summary())`. A *class* is a set of DAGs that the

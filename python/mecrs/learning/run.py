@@ -178,4 +178,4 @@ def assumptions_of(data: Data, settings: LearningSettings) -> _core.Assumptions:
                 + f" parents of the {columns_named(crowded)}; raise max_parents to {max(counts)}"
             )
     per_class = settings.prior_on == "classes"
-    return _core.Assumptions(settings.prior, per_class, bound, allowed, required)
+    return _core.Assumptions(settings.prior, per_class, bound, allowed, required, 0, None)

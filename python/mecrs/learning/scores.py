@@ -239,7 +239,7 @@ def orders_of(table: Table) -> tuple[int, ...]:
 
 def core_rows(table: Table, orders: Sequence[int]) -> _core.Rows:
     experiments, rows = table._experiments or ([], None)
-    return _core.Rows(table._columns, level_counts(table), orders, experiments, rows)
+    return _core.Rows(table._columns, level_counts(table), orders, experiments, rows, None)
 
 
 def level_counts(table: Table) -> list[int]:

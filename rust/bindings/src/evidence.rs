@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
-use mecrs_core::{self as core, Arrays, Numbers, Options, Order, Table, Values, format_1};
-use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadonlyArrayDyn};
+use mecrs_core::{
+    self as core, Arrays, Nuisance, Numbers, Options, Order, Table, Values, format_1,
+};
+use numpy::{
+    Element, IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
+    PyReadonlyArrayDyn,
+};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
@@ -27,8 +32,10 @@ impl Rows {
         orders: Vec<usize>,
         experiments: Vec<Vec<u16>>,
         experiment_of_row: Option<PyReadonlyArray1<'py, u32>>,
+        shared: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Self> {
-        let given = (&columns, &levels, &orders, &experiments, experiment_of_row.as_deref());
+        let given =
+            (&columns, &levels, &orders, &experiments, experiment_of_row.as_deref(), &shared);
         let given = given.into_pyobject(py)?.unbind();
         let values = |(column, levels): (Bound<'_, PyAny>, usize)| {
             Ok(if levels == 0 {
@@ -42,13 +49,29 @@ impl Rows {
         let rows = experiment_of_row.map(|rows| rows.as_array().to_vec()).unwrap_or_default();
         let orders =
             orders.iter().map(|&at| [Order::None, Order::Guessed, Order::Declared][at.min(2)]);
-        let table = Table::new(columns, experiments, rows).map_err(exception)?;
+        let mut table = Table::new(columns, experiments, rows).map_err(exception)?;
+        if let Some(shared) = shared {
+            let (groupings, covariates, offsets, n_originals) = shared.extract()?;
+            let (covariates, offsets) = (lists(covariates), lists(offsets));
+            let nuisance = Nuisance { groupings: lists(groupings), covariates, offsets };
+            table = table.with_nuisance(nuisance, n_originals).map_err(exception)?;
+        }
         Ok(Self(table.with_orders(orders).into(), given))
     }
 
     fn __getnewargs__(&self) -> &Py<PyTuple> {
         &self.1
     }
+
+    fn straight_parts<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyArray1<f32>>>> {
+        let table = self.0.clone();
+        let parts = call(py, table.work(), move |stop| table.straight_parts(stop))?;
+        Ok(parts.into_iter().map(|part| part.into_pyarray(py)).collect())
+    }
+}
+
+fn lists<T: Element + Copy>(array: PyReadonlyArray2<'_, T>) -> Vec<Vec<T>> {
+    array.as_array().rows().into_iter().map(|row| row.to_vec()).collect()
 }
 
 #[derive(FromPyObject)]

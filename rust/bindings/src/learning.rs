@@ -66,6 +66,8 @@ picklable! {
             max_parents: usize,
             allowed: Option<PyReadonlyArray2<'_, bool>>,
             required: Option<PyReadonlyArray2<'_, bool>>,
+            given: usize,
+            hidden: Option<f64>,
         ) -> PyResult<Self> {
             let prior = match prior {
                 GivenPrior::Name(name) => Prior::named(&name).map_err(exception)?,
@@ -73,7 +75,7 @@ picklable! {
             };
             let [allowed, required] =
                 [allowed, required].map(|table| Some(table?.as_array().iter().copied().collect()));
-            Ok(Self(core::Assumptions { prior, per_class, max_parents, allowed, required, given: 0 }))
+            Ok(Self(core::Assumptions { prior, per_class, max_parents, allowed, required, given, hidden }))
         }
     }
 }
@@ -109,6 +111,16 @@ impl Model {
         call(py, learner.model().evidence().work(&dag), move |stop| {
             learner.model().log_weight(&dag, stop)
         })
+    }
+
+    fn search(&self, py: Python<'_>, seed: &[u8]) -> PyResult<Dag> {
+        let (learner, mut rng) = (self.0.clone(), convert::generator(seed)?);
+        call(py, LONG, move |stop| learner.model().search(&mut rng, stop)).map(Dag::from)
+    }
+
+    fn ancestral_log_weight(&self, arcs: EdgesIn<'_>, pairs: EdgesIn<'_>) -> PyResult<f64> {
+        let (arcs, pairs) = (convert::edges(&arcs)?, convert::edges(&pairs)?);
+        Ok(self.0.model().ancestral_log_weight(&arcs, &pairs))
     }
 
     fn exact(

@@ -60,6 +60,8 @@ mod _core {
         module.add("CLIMBS", mecrs_core::CLIMBS)?;
         module.add("MAX_COLUMNS", mecrs_core::MAX_COLUMNS)?;
         module.add("MAX_EXACT_COLUMNS", mecrs_core::MAX_EXACT_COLUMNS)?;
+        module.add("MAX_DISTRICT", mecrs_core::MAX_DISTRICT)?;
+        module.add("MAX_HEAD", mecrs_core::MAX_HEAD)?;
         module.add("MAX_PARENTS", mecrs_core::MAX_PARENTS)?;
         module.add("SIMULATED_ROWS", mecrs_core::SIMULATED_ROWS)?;
         module.add("SAMPLER_VERSION", mecrs_core::SAMPLER_VERSION)?;

@@ -1,6 +1,6 @@
 //! What a method of learning has found, as arrays.
 
-use mecrs_core::{self as core, EdgeTable};
+use mecrs_core::{self as core, DoubleArrows, EdgeTable};
 use numpy::{Element, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -37,6 +37,17 @@ impl Outcome {
     #[getter]
     fn adjacent<'py>(&self, py: Python<'py>) -> PyResult<(Matrix<'py, f64>, Matrix<'py, f64>)> {
         self.pair(py, &self.0.adjacent)
+    }
+
+    #[getter]
+    fn double_arrows<'py>(&self, py: Python<'py>) -> PyResult<Option<impl IntoPyObject<'py>>> {
+        let arrays = |it: &DoubleArrows| {
+            let (chances, errors) = self.pair(py, &it.chances)?;
+            let table = |pairs: &[core::Edge]| convert::table(py, pairs.iter().copied());
+            let sizes = matrix(py, &it.sizes, self.0.chains)?;
+            Ok((chances, errors, sizes, table(&it.pairs)?, table(&it.best)?))
+        };
+        self.0.hidden.as_ref().map(arrays).transpose()
     }
 
     #[getter]

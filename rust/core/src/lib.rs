@@ -48,14 +48,15 @@ pub use error::{Defect, Error, Result};
 pub use graph::{Cpdag, Dag, MAX_EDGES, MAX_VERTICES, Mpdag, Pdag};
 pub use moves::{MAX_COUNTED_VERTICES, Operator};
 pub use posterior::{
-    Ablation, Assumptions, COARSEST_PRECISION, Chain as PosteriorChain, Doubt, EdgeTable, Goals,
-    Learner, MAX_EXACT_COLUMNS, Model, Outcome, Prior, Round, SAMPLER_VERSION, SUBSAMPLE_PRECISION,
-    Start, Stream, SubsampleRound, Subsampler, format_1,
+    Ablation, Assumptions, COARSEST_PRECISION, Chain as PosteriorChain, DoubleArrows, Doubt,
+    EdgeTable, Goals, Learner, MAX_DISTRICT, MAX_EXACT_COLUMNS, MAX_HEAD, Model, Outcome, Prior,
+    Round, SAMPLER_VERSION, SUBSAMPLE_PRECISION, Start, Stream, SubsampleRound, Subsampler,
+    format_1,
 };
 pub use quantiles::{critical_value, normal_quantile};
 pub use score::{
-    Arrays, CACHE_BYTES, Column, Evidence, Family, Linear, MAX_COLUMNS, MAX_PARENTS, Numbers,
-    Options, Order, Score, Scratch, Table, Values,
+    Arrays, CACHE_BYTES, Column, Evidence, Family, Linear, MAX_COLUMNS, MAX_PARENTS, Nuisance,
+    Numbers, Options, Order, Score, Scratch, Table, Values,
 };
 pub use space::{Constraints, Space};
 pub use stop::Stop;

@@ -4,7 +4,7 @@ use rand::seq::index;
 use rustc_hash::FxHashMap;
 
 use super::arrays::UNSOUND;
-use super::{Arrays, Column, MAX_COLUMNS};
+use super::{Arrays, Column, MAX_COLUMNS, Nuisance};
 use crate::{Error, Generator, Result};
 
 /// The code of a missing level.
@@ -57,6 +57,9 @@ pub struct Table {
     pub(super) orders: Vec<Order>,
     pub(super) n_rows: usize,
     pub(super) design: Design,
+    pub(super) nuisance: Nuisance,
+    /// Each column after so many is a lagged copy of the one that many places before it.
+    pub(super) n_originals: usize,
     /// Empty if there is only one experiment.
     experiment_of_row: Vec<u32>,
     /// With several, the rows of each.
@@ -110,6 +113,8 @@ impl Table {
         (0..).zip(&experiment_of_row).for_each(|(row, &at)| strata[at as usize].push(row));
         Self {
             orders: vec![Order::None; columns.len()],
+            nuisance: Nuisance::default(),
+            n_originals: columns.len(),
             columns,
             n_rows,
             design,
@@ -122,6 +127,26 @@ impl Table {
     pub fn with_orders(mut self, orders: impl IntoIterator<Item = Order>) -> Self {
         self.orders.iter_mut().zip(orders).for_each(|(own, order)| *own = order);
         self
+    }
+
+    /// The table with what the flexible score takes out of its columns. These are so many originals,
+    /// and then their copies, lag by lag.
+    pub fn with_nuisance(self, nuisance: Nuisance, n_originals: usize) -> Result<Self> {
+        if !nuisance.fits(self.n_rows) || !self.columns.len().is_multiple_of(n_originals) {
+            return Err(Error::Argument("the table's groups or lags are malformed".into()));
+        }
+        Ok(Self { nuisance, n_originals, ..self })
+    }
+
+    /// What a row counts for, once the nuisance is paid for.
+    pub(crate) fn worth_of_a_row(&self) -> f64 {
+        let rows = self.n_rows.max(1) as f64;
+        (rows - self.nuisance.n_parameters() as f64).max(1.0) / rows
+    }
+
+    /// Whether no experiment set anything in this row.
+    pub(crate) fn is_observed(&self, row: u32) -> bool {
+        self.design.experiments[self.experiment_of(row as usize)].is_empty()
     }
 
     pub(super) fn has_gaps(&self) -> bool {

@@ -85,6 +85,12 @@ pub(crate) struct Tuning {
     pub subsample_edge_moves: usize,
     /// The most work of the one search for parents that act only together.
     pub work_of_pairs: f64,
+    /// With hidden causes, a chain goes on from the subsample's DAG. It warms from this power of the
+    /// law to the law itself, over so many moves for each vertex and edge, and then makes so many for
+    /// all its draws together.
+    pub ancestral_hottest: f64,
+    pub ancestral_warm_up: usize,
+    pub ancestral_moves: usize,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -132,6 +138,9 @@ pub(crate) const TUNING: Tuning = Tuning {
     subsample_edge_moves: 3,
     subsample_warm_up: 8,
     work_of_pairs: 2e9,
+    ancestral_hottest: 0.5,
+    ancestral_warm_up: 250,
+    ancestral_moves: 100,
 };
 
 /// A move or a kind of search that a run can do without.

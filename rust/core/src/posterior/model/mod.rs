@@ -11,7 +11,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::graph::{
     Link, Parents, edge, graph_of, is_acyclic, links, parents_of, to_dag, word,
 };
-pub use self::outcome::{COARSEST_PRECISION, Doubt, EdgeTable, Goals, Outcome, Start};
+pub use self::outcome::{
+    COARSEST_PRECISION, DoubleArrows, Doubt, EdgeTable, Goals, Outcome, Start,
+};
 pub(crate) use self::reach::Reach;
 use crate::score::{Scorer, Set};
 use crate::{Dag, Error, Evidence, MAX_PARENTS, Result, Stop};
@@ -64,6 +66,9 @@ pub struct Assumptions {
     pub required: Option<Vec<bool>>,
     /// So many of the last columns can only be parents, and are never scored.
     pub given: usize,
+    /// With hidden causes, the chance of a double arrow where an arc would fit as well. Only
+    /// subsamples heed it.
+    pub hidden: Option<f64>,
 }
 
 impl Default for Assumptions {
@@ -75,6 +80,7 @@ impl Default for Assumptions {
             allowed: None,
             required: None,
             given: 0,
+            hidden: None,
         }
     }
 }
@@ -103,6 +109,12 @@ impl Model {
         }
         if matches!(assumptions.prior, Prior::Edge(q) if !(q > 0.0 && q < 1.0)) {
             return refuse("the chance of an edge must be between 0 and 1");
+        }
+        if assumptions.hidden.is_some_and(|chance| !(chance > 0.0 && chance < 1.0)) {
+            return refuse("the chance of a hidden cause must be between 0 and 1");
+        }
+        if assumptions.hidden.is_some() && (assumptions.given > 0 || assumptions.per_class) {
+            return refuse("hidden causes go with neither lags nor a prior on classes");
         }
         if [&assumptions.allowed, &assumptions.required]
             .into_iter()

@@ -47,6 +47,10 @@ pub struct EdgeTable {
 }
 
 impl EdgeTable {
+    pub(crate) fn zeros(p: usize) -> Self {
+        Self { values: vec![0.0; p * p], errors: vec![0.0; p * p] }
+    }
+
     /// An infinite number of draws stands for exact values.
     pub(crate) fn of_independent_draws(mut values: Vec<f64>, draws: f64) -> Self {
         values.iter_mut().for_each(|x| *x = x.clamp(0.0, 1.0));
@@ -63,12 +67,26 @@ pub struct Doubt {
     pub columns: Vec<usize>,
 }
 
+/// What an [`Outcome`] on ancestral graphs has beside their arcs. Each pair is in rising order.
+pub struct DoubleArrows {
+    /// The chance of each.
+    pub chances: EdgeTable,
+    /// The number in each draw.
+    pub sizes: Vec<u32>,
+    /// Those of all the draws.
+    pub pairs: Vec<Edge>,
+    /// Those of the best graph.
+    pub best: Vec<Edge>,
+}
+
 /// Estimates and draws.
 pub struct Outcome {
     /// The chance of each arc.
     pub arcs: EdgeTable,
     /// The chance of an edge in either direction.
     pub adjacent: EdgeTable,
+    /// With hidden causes, the double arrows.
+    pub hidden: Option<DoubleArrows>,
     /// The degrees of freedom of the errors.
     pub degrees_of_freedom: f64,
     /// The draws are in this many runs of equal length.
@@ -91,10 +109,10 @@ pub struct Outcome {
 
 impl Outcome {
     pub(crate) fn new(p: usize, chains: usize, (best, best_log_weight): (Dag, f64)) -> Self {
-        let zeros = || EdgeTable { values: vec![0.0; p * p], errors: vec![0.0; p * p] };
         Self {
-            arcs: zeros(),
-            adjacent: zeros(),
+            arcs: EdgeTable::zeros(p),
+            adjacent: EdgeTable::zeros(p),
+            hidden: None,
             degrees_of_freedom: f64::INFINITY,
             chains,
             sizes: Vec::new(),

@@ -25,9 +25,9 @@ pub(crate) use self::findings::Findings;
 pub(crate) use self::regions::{Dispute, Region, compare, graft, improve, note_disputes, regions};
 pub(crate) use self::workspace::{Threads, Workspace};
 use super::exact::Mask;
-use super::model::{Model, Parents, Reach, links};
+use super::model::{Model, Parents, Reach, links, to_dag};
 use crate::score::{Column, Set};
-use crate::{Generator, Result, Stop};
+use crate::{CACHE_BYTES, Dag, Generator, Result, Stop};
 
 /// Sets whose score is within this of the best nearby are worth listing.
 const NEAR: f64 = 5.0;
@@ -171,6 +171,16 @@ impl<'a> Search<'a> {
                 }
             }
         }
+    }
+}
+
+impl Model {
+    /// A good DAG, by one search over orders.
+    pub fn search(&self, rng: &mut Generator, stop: &Stop) -> Result<Dag> {
+        let room = &mut Workspace::new(self, CACHE_BYTES);
+        let mut search = Search::new(self, room, rng, stop);
+        search.reorder(1.0)?;
+        Ok(to_dag(&search.graph))
     }
 }
 

@@ -16,31 +16,40 @@ use crate::{Generator, Result, Stop};
 /// The graphs that one subsample gave.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Subsample {
-    /// The edges of each, in rising order.
+    /// The edges of each, in rising order. A double arrow is both of its arcs.
     pub graphs: Vec<Vec<Link>>,
     /// Roughly the nanoseconds that they took.
     pub work: f64,
     #[serde(skip)]
-    shares: OnceLock<FxHashMap<Link, [f64; 2]>>,
+    shares: OnceLock<FxHashMap<Link, [f64; 3]>>,
 }
 
 impl Subsample {
-    fn new(graphs: Vec<Vec<Link>>, work: f64) -> Self {
+    pub fn new(graphs: Vec<Vec<Link>>, work: f64) -> Self {
         let subsample = Self { graphs, work, shares: OnceLock::new() };
         // On the thread that drew them, and not between rounds.
         subsample.shares();
         subsample
     }
 
-    /// For each pair as (higher, lower): the shares of the graphs with the arc to each of the two.
-    pub fn shares(&self) -> &FxHashMap<Link, [f64; 2]> {
+    /// For each pair as (higher, lower): the shares of the graphs with the arc to each of the two,
+    /// and with a double arrow.
+    pub fn shares(&self) -> &FxHashMap<Link, [f64; 3]> {
         self.shares.get_or_init(|| {
-            let mut shares = FxHashMap::<Link, [f64; 2]>::default();
-            for &(v, u) in self.graphs.iter().flatten() {
-                shares.entry((v.max(u), v.min(u))).or_default()[usize::from(v < u)] += 1.0;
+            // Each pair remembers the last graph that joined it.
+            let mut counts = FxHashMap::<Link, ([f64; 3], usize)>::default();
+            for (number, graph) in (1..).zip(&self.graphs) {
+                for &(v, u) in graph {
+                    let (counts, last) = counts.entry((v.max(u), v.min(u))).or_default();
+                    if std::mem::replace(last, number) == number {
+                        (counts[1], counts[2]) = (counts[1] - 1.0, counts[2] + 1.0);
+                    } else {
+                        counts[usize::from(v < u)] += 1.0;
+                    }
+                }
             }
-            shares.values_mut().flatten().for_each(|count| *count /= self.graphs.len() as f64);
-            shares
+            let share = |count: f64| count / self.graphs.len() as f64;
+            counts.into_iter().map(|(pair, (counts, _))| (pair, counts.map(share))).collect()
         })
     }
 }

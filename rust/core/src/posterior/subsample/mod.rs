@@ -6,6 +6,7 @@
 //! chains do, so the seeds fix the result however the run is cut into pieces.
 
 mod draw;
+mod hidden;
 mod pool;
 mod round;
 
@@ -14,9 +15,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::SeedableRng;
 
-use self::draw::draw;
+use self::draw::{Subsample, draw};
 pub use self::round::{SUBSAMPLE_PRECISION, Stream, SubsampleRound};
 use super::adapt::TUNING;
+use super::ancestral::Law;
 use super::model::{Assumptions, Goals, Model, Outcome, Start, graph_of, to_dag};
 use super::search::{Cooling, Search, Workspace, improve};
 use crate::score::discrete::Discrete;
@@ -33,6 +35,7 @@ pub struct Subsampler {
     size: usize,
     /// On one larger sample. It scores the draws of all subsamples alike, and gives the best graph.
     reference: Model,
+    reference_observed: Option<Evidence>,
     cache_bytes: AtomicUsize,
 }
 
@@ -48,10 +51,13 @@ impl Subsampler {
         let size = (TUNING.subsample_share * worth).min(TUNING.subsample_root * worth.sqrt());
         let (size, rng) = ((size as usize).max(1), &mut Generator::seed_from_u64(0));
         let coded = Coded::new(&table, size, stop)?;
-        let rows = table.sample_rows((worth as usize).clamp(size, 2 * size), rng);
+        let rows = rows_worth(&table, (worth as usize).clamp(size, 2 * size), rng);
         let evidence = evidence(&table, &score, &coded, &rows, rng, stop)?;
-        let reference = Model::new(evidence.into(), assumptions)?;
-        Ok(Self { table, score, coded, size, reference, cache_bytes: CACHE_BYTES.into() })
+        let (reference, cache_bytes) =
+            (Model::new(evidence.into(), assumptions)?, CACHE_BYTES.into());
+        let made =
+            Self { table, score, coded, size, reference, reference_observed: None, cache_bytes };
+        Ok(Self { reference_observed: made.observed(&rows, rng, stop)?, ..made })
     }
 
     /// The rows of a subsample.
@@ -114,25 +120,9 @@ impl Subsampler {
     ) -> Result<Stream> {
         let (mut stream, pause) = (stream.clone(), stop.or_after(seconds));
         while !round.is_over_for(&stream) {
-            let (mut rng, cache_bytes) =
-                (stream.rng.clone(), self.cache_bytes.load(Ordering::Relaxed));
+            let mut rng = stream.rng.clone();
             let limit = stop.or_after(if stream.has_draws() { f64::INFINITY } else { patience });
-            let rows = self.table.sample_rows(self.size, &mut rng);
-            let drawn = evidence(&self.table, &self.score, &self.coded, &rows, &mut rng, stop)
-                .and_then(|evidence| {
-                    Model::new(evidence.into(), self.reference.assumptions.clone())
-                })
-                .and_then(|it| {
-                    draw(
-                        &it,
-                        round.draws_each(),
-                        &round.joint,
-                        cache_bytes,
-                        &mut rng,
-                        [stop, &limit],
-                    )
-                });
-            match drawn {
+            match self.subsample(round, &mut rng, [stop, &limit]) {
                 Ok(mut subsample) => {
                     subsample.work +=
                         (self.size * self.reference.p * (40 + self.reference.p / 8)) as f64;
@@ -155,12 +145,44 @@ impl Subsampler {
         Ok(stream)
     }
 
+    fn subsample(
+        &self,
+        round: &SubsampleRound,
+        rng: &mut Generator,
+        stops @ [stop, _]: [&Stop; 2],
+    ) -> Result<Subsample> {
+        let rows = rows_worth(&self.table, self.size, rng);
+        let evidence = evidence(&self.table, &self.score, &self.coded, &rows, rng, stop)?;
+        let model = Model::new(evidence.into(), self.reference.assumptions.clone())?;
+        let (count, cache_bytes) = (round.draws_each(), self.cache_bytes.load(Ordering::Relaxed));
+        if model.assumptions.hidden.is_none() {
+            return draw(&model, count, &round.joint, cache_bytes, rng, stops);
+        }
+        let start = draw(&model, 1, &round.joint, cache_bytes, rng, stops)?;
+        let observed = self.observed(&rows, rng, stop)?;
+        hidden::draw(&model, observed.as_ref(), &start, count, cache_bytes, rng, stops)
+    }
+
+    /// The evidence of those rows in which nothing was set, if a double arrow can join two targets
+    /// of different experiments.
+    fn observed(&self, rows: &[u32], rng: &mut Generator, stop: &Stop) -> Result<Option<Evidence>> {
+        let is_needed = self.reference.assumptions.hidden.is_some() && self.table.n_groups() > 2;
+        let rows = rows.iter().copied().filter(|&row| is_needed && self.table.is_observed(row));
+        let rows = Some(Vec::from_iter(rows)).filter(|rows| !rows.is_empty());
+        rows.map(|it| evidence(&self.table, &self.score, &self.coded, &it, rng, stop)).transpose()
+    }
+
     /// The estimates at any point of a run, once every stream has draws.
     pub fn outcome(&self, round: &SubsampleRound, streams: &[Stream]) -> Result<Option<Outcome>> {
         if !streams.iter().all(Stream::has_draws) {
             return Ok(None);
         }
         let (model, room, stop) = (&self.reference, &mut self.workspace(), &Stop::default());
+        if model.assumptions.hidden.is_some() {
+            let law = Law::new(model, &mut room.scorer, self.reference_observed.as_ref());
+            let outcome = hidden::outcome(law, streams.len(), round.draws(streams))?;
+            return Ok(Some(round.estimates(streams, outcome)));
+        }
         // The best graph takes over each region in which a subsample's is better.
         let mut best = round.best.clone();
         for subsample in streams.iter().flat_map(|stream| &stream.subsamples) {
@@ -172,7 +194,8 @@ impl Subsampler {
         search.polish()?;
         let best = search.graph;
         let height = model.log_weight_by(&mut room.scorer, &best, stop)?;
-        let mut outcome = round.estimates(streams, (to_dag(&best), height));
+        let outcome = Outcome::new(model.p, streams.len(), (to_dag(&best), height));
+        let mut outcome = round.estimates(streams, outcome);
         for links in round.draws(streams) {
             let log_weight =
                 model.log_weight_by(&mut room.scorer, &graph_of(model.p, links), stop)?;
@@ -186,6 +209,11 @@ impl Subsampler {
         let misfit = Error::State("they do not fit their model");
         round.fits(&self.reference, streams).then_some(()).ok_or(misfit)
     }
+}
+
+/// Rows at random, as many as count for `size`.
+fn rows_worth(table: &Table, size: usize, rng: &mut Generator) -> Vec<u32> {
+    table.sample_rows((size as f64 / table.worth_of_a_row()) as usize, rng)
 }
 
 fn evidence(

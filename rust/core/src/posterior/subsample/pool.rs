@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::draw::Subsample;
-use crate::posterior::model::{Link, Outcome};
+use crate::posterior::model::{DoubleArrows, Link, Outcome};
 
 /// For each pair that was ever joined: the sums and the sums of squares, over subsamples, of the
-/// shares of its arc to the higher vertex, of that to the lower, and of either.
+/// shares of its arc to the higher vertex, of that to the lower, of either, and of a double arrow.
 #[derive(Default)]
 pub(super) struct Pool {
-    pairs: FxHashMap<Link, [[f64; 2]; 3]>,
+    pairs: FxHashMap<Link, [[f64; 2]; 4]>,
     pub count: usize,
 }
 
@@ -17,9 +17,9 @@ impl Pool {
     pub fn of<'a>(subsamples: impl Iterator<Item = &'a Subsample>) -> Self {
         let mut pool = Self::default();
         for subsample in subsamples {
-            for (&pair, &[up, down]) in subsample.shares() {
+            for (&pair, &[up, down, double]) in subsample.shares() {
                 let sums = pool.pairs.entry(pair).or_default();
-                for (sums, share) in sums.iter_mut().zip([up, down, up + down]) {
+                for (sums, share) in sums.iter_mut().zip([up, down, up + down, double]) {
                     *sums = [sums[0] + share, sums[1] + share * share];
                 }
             }
@@ -52,12 +52,15 @@ impl Pool {
         vertices
     }
 
-    pub fn fill(&self, p: usize, Outcome { arcs, adjacent, .. }: &mut Outcome) {
+    pub fn fill(&self, p: usize, Outcome { arcs, adjacent, hidden, .. }: &mut Outcome) {
         for (&(high, low), sums) in &self.pairs {
             let [high, low] = [high, low].map(usize::from);
             for (at, own) in [(low * p + high, sums[0]), (high * p + low, sums[1])] {
                 (arcs.values[at], arcs.errors[at]) = self.estimate(own);
                 (adjacent.values[at], adjacent.errors[at]) = self.estimate(sums[2]);
+                if let Some(DoubleArrows { chances, .. }) = hidden {
+                    (chances.values[at], chances.errors[at]) = self.estimate(sums[3]);
+                }
             }
         }
     }

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Families;
 use super::draw::Subsample;
 use super::pool::Pool;
+use crate::Generator;
 use crate::posterior::adapt::TUNING;
+use crate::posterior::ancestral::{District, MixedGraph};
 use crate::posterior::model::{Doubt, Goals, Link, Model, Outcome, Parents, Start};
-use crate::score::Set;
-use crate::{Dag, Generator};
 
 /// The precision of subsamples, unless another is asked for. A run that asks for none is judged by it.
 pub const SUBSAMPLE_PRECISION: f64 = 0.03;
@@ -145,10 +145,9 @@ impl SubsampleRound {
         Self { number: self.number + 1, due, spent, largest_error, is_finished, ..self.clone() }
     }
 
-    /// All of the outcome but its draws.
-    pub(super) fn estimates(&self, streams: &[Stream], best: (Dag, f64)) -> Outcome {
+    /// Gives an outcome all but its graphs.
+    pub(super) fn estimates(&self, streams: &[Stream], mut outcome: Outcome) -> Outcome {
         let (p, pool) = (self.best.len(), Pool::of(subsamples(streams)));
-        let mut outcome = Outcome::new(p, streams.len(), best);
         pool.fill(p, &mut outcome);
         let columns = pool.imprecise(p, self.tolerance());
         outcome
@@ -179,17 +178,13 @@ impl SubsampleRound {
     /// Whether a round from a file can be of this model.
     pub(super) fn fits(&self, model: &Model, streams: &[Stream]) -> bool {
         let is_graph = |links: &Vec<Link>| {
-            let family = |same: &[Link]| {
-                let set = Set::try_from(Vec::from_iter(same.iter().map(|link| link.1))).ok()?;
-                Some((usize::from(same[0].0), set))
-            };
-            let mut graph = vec![Set::EMPTY; model.p];
-            let mut families = links.chunk_by(|a, b| a.0 == b.0).map(family);
-            links.is_sorted()
-                && families.all(|it| {
-                    it.and_then(|(v, set)| graph.get_mut(v).map(|own| *own = set)).is_some()
-                })
-                && model.admits_dag(&graph)
+            MixedGraph::of(model.p, links).is_some_and(|graph| {
+                let is_allowed = |v: usize| {
+                    graph.spouses[v].len() == 0
+                        || model.assumptions.hidden.is_some() && District::of(&graph, v).is_some()
+                };
+                model.admits_dag(&graph.parents) && (0..model.p).all(is_allowed)
+            })
         };
         let is_sound = |it: &Subsample| {
             !it.graphs.is_empty()

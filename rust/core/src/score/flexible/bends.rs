@@ -79,8 +79,8 @@ pub(super) fn straighten(
         };
         let is_between =
             (0..bends.len()).filter(|&v| is_followed[v]).filter(goes_with).nth(1).is_some();
-        if let (Coding::Number { knots, .. }, false) = (coding, is_between) {
-            knots.clear();
+        if !is_between {
+            coding.straighten();
         }
     }
     Ok(())

@@ -5,7 +5,7 @@
 
 use super::algebra::{standardise, whitened};
 use crate::score::table::{GAP, Order};
-use crate::score::{Table, Values};
+use crate::score::{Nuisance, Table, Values};
 use crate::{Result, Stop, normal_quantile};
 
 /// Values are clipped at half this central range beyond it, so that a wild cell weighs little.
@@ -25,28 +25,72 @@ pub(super) enum Coding {
     Number { straight: Vec<f32>, knots: Vec<f64> },
     /// Each row's pooled level, or [`GAP`]. The first has no indicator.
     Levels { codes: Vec<u16>, levels: usize },
+    /// What a nuisance leaves of either: at least one column, with NaN for a gap.
+    Residuals { columns: Vec<Vec<f32>>, has_bends: bool },
 }
 
 impl Coding {
     /// Those of all columns, with bends. They are chosen on these `rows`, for samples of `size` rows.
     pub fn of_table(table: &Table, rows: &[u32], size: usize, stop: &Stop) -> Result<Vec<Self>> {
-        let code = |(column, &order): (&Values, &Order)| {
-            stop.check().map(|()| match column {
-                Values::Continuous(values) => Self::number(values, rows),
-                Values::Discrete { codes, levels } if order == Order::None || *levels < 3 => {
-                    Self::levels(codes, *levels, size)
-                }
-                Values::Discrete { codes, .. } => {
-                    let value = |&code: &u16| if code == GAP { f64::NAN } else { code.into() };
-                    Self::number(&Vec::from_iter(codes.iter().map(value)), rows)
-                }
-            })
+        let all = if table.nuisance.is_empty() { Vec::new() } else { table.rows_of(0) };
+        let code = |v: usize| {
+            stop.check()?;
+            let coding = Self::of(table, v, rows, size);
+            let offsets = table.nuisance.offsets.get(v).map_or(&[][..], Vec::as_slice);
+            Ok(if all.is_empty() { coding } else { coding.less(&table.nuisance, offsets, &all) })
         };
-        table.columns.iter().zip(&table.orders).map(code).collect()
+        (0..table.columns.len()).map(code).collect()
     }
 
-    fn number(values: &[f64], rows: &[u32]) -> Self {
-        let seen = rows.iter().map(|&row| values[row as usize]).filter(|x| !x.is_nan());
+    /// A lagged copy is coded by the rule of its original, so that it is on the same scale.
+    fn of(table: &Table, v: usize, rows: &[u32], size: usize) -> Self {
+        match (&table.columns[v], &table.columns[v % table.n_originals]) {
+            (Values::Continuous(values), Values::Continuous(original)) => {
+                Self::number(values, original, rows)
+            }
+            (Values::Discrete { codes, levels }, Values::Discrete { codes: original, .. })
+                if table.orders[v] != Order::None && *levels >= 3 =>
+            {
+                let value = |&code: &u16| if code == GAP { f64::NAN } else { code.into() };
+                let [values, original] =
+                    [codes, original].map(|it| Vec::from_iter(it.iter().map(value)));
+                Self::number(&values, &original, rows)
+            }
+            (Values::Discrete { codes, levels }, _) => Self::levels(codes, *levels, size),
+            (Values::Continuous(values), _) => Self::number(values, values, rows),
+        }
+    }
+
+    /// What the nuisance leaves of the block on `all` the rows.
+    fn less(&self, nuisance: &Nuisance, offsets: &[f64], all: &[u32]) -> Self {
+        let seen = Vec::from_iter((0..all.len()).filter(|&at| !self.is_gap(all[at])));
+        let mut block = self.block(all);
+        block.resize_with(block.len().max(1), || vec![0.0; all.len()]);
+        block.iter_mut().for_each(|column| nuisance.remove(column, &seen));
+        block[0].iter_mut().zip(offsets).for_each(|(x, offset)| *x += offset);
+        let with_gaps = |column: &Vec<f64>| {
+            let mut whole = vec![f32::NAN; all.len()];
+            seen.iter().for_each(|&at| whole[at] = column[at] as f32);
+            whole
+        };
+        Self::Residuals {
+            columns: block.iter().map(with_gaps).collect(),
+            has_bends: self.has_bends(),
+        }
+    }
+
+    /// The first column of the block, in every row, with NaN for a gap. It is standard but for what
+    /// a nuisance took.
+    pub fn leading(&self, all: &[u32]) -> Vec<f32> {
+        match self {
+            Self::Residuals { columns, .. } => columns[0].clone(),
+            _ => self.less(&Nuisance::default(), &[], all).leading(all),
+        }
+    }
+
+    /// These `values`, on the scale that suits the `original` in these rows.
+    fn number(values: &[f64], original: &[f64], rows: &[u32]) -> Self {
+        let seen = rows.iter().map(|&row| original[row as usize]).filter(|x| !x.is_nan());
         let mut sorted = Vec::from_iter(seen);
         sorted.sort_unstable_by(f64::total_cmp);
         sorted.extend(sorted.is_empty().then_some(0.0));
@@ -92,11 +136,27 @@ impl Coding {
         match self {
             Self::Number { straight, .. } => straight[row as usize].is_nan(),
             Self::Levels { codes, .. } => codes[row as usize] == GAP,
+            Self::Residuals { columns, .. } => columns[0][row as usize].is_nan(),
         }
     }
 
     pub fn has_bends(&self) -> bool {
-        matches!(self, Self::Number { knots, .. } if knots.len() > 2)
+        match self {
+            Self::Number { knots, .. } => knots.len() > 2,
+            Self::Levels { .. } => false,
+            Self::Residuals { has_bends, .. } => *has_bends,
+        }
+    }
+
+    pub fn straighten(&mut self) {
+        match self {
+            Self::Number { knots, .. } => knots.clear(),
+            Self::Residuals { columns, has_bends } if *has_bends => {
+                columns.truncate(1);
+                *has_bends = false;
+            }
+            _ => {}
+        }
     }
 
     /// The block on these rows, with its straight part first. Its columns are uncorrelated and
@@ -115,6 +175,9 @@ impl Coding {
                 let is = |level| places.clone().map(|row| f64::from(codes[row] == level)).collect();
                 whitened((1..*levels as u16).map(is))
             }
+            Self::Residuals { columns, .. } => whitened(
+                columns.iter().map(|it| places.clone().map(|row| it[row].into()).collect()),
+            ),
         };
         let padded = |column: Vec<f64>| {
             let mut whole = vec![0.0; rows.len()];

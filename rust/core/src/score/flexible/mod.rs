@@ -26,7 +26,7 @@ use super::{Arrays, Design, Evidence, Kind, Options, Score, Table, Values};
 use crate::{Generator, Result, Stop};
 
 /// The score of each parent in a family that is too wide for the rows. No evidence makes up for it.
-pub(super) const REFUSED: f64 = -1e7;
+pub(crate) const REFUSED: f64 = -1e7;
 /// Codings are chosen on at most so many rows, and so many cells.
 const MOST_ROWS: usize = 20_000;
 const MOST_CELLS: usize = 4_000_000;
@@ -65,7 +65,7 @@ impl Coded {
     /// For samples of `size` rows. It depends on no seed.
     pub fn new(table: &Table, size: usize, stop: &Stop) -> Result<Self> {
         let (p, rng) = (table.columns.len(), &mut Generator::seed_from_u64(0));
-        let rows = table.sample_rows(MOST_ROWS.min(MOST_CELLS / p).max(1000), rng);
+        let rows = rows_to_choose_on(table, rng);
         let mut codings = Coding::of_table(table, &rows, size, stop)?;
         let gaps = Vec::from_iter((0..p).filter(|&v| table.columns[v].has_gaps()));
         let filled =
@@ -73,7 +73,7 @@ impl Coded {
         bends::straighten(&mut codings, &rows, &filled, stop)?;
         let imputer = Imputer::new(&codings, &gaps, &rows, rng, stop)?;
         let shares = if gaps.is_empty() { Vec::new() } else { shares(&codings, &rows) };
-        let by_counts = suits_counts(table, &codings, &rows);
+        let by_counts = table.nuisance.is_empty() && suits_counts(table, &codings, &rows);
         Ok(Self { codings, imputer, shares: shares.into(), by_counts })
     }
 
@@ -96,7 +96,7 @@ impl Coded {
         rng: &mut Generator,
         stop: &Stop,
     ) -> Result<Evidence> {
-        let score = self.score(table, rows, 1.0, rng, stop)?;
+        let score = self.score(table, rows, table.worth_of_a_row(), rng, stop)?;
         Ok(Evidence { name: KIND.name, design: table.design.clone(), score })
     }
 
@@ -143,6 +143,21 @@ impl Coded {
         };
         let groups = (0..table.n_groups()).map(group).collect::<Result<_>>()?;
         Ok(Box::new(Blocks { groups, shares: self.shares.clone() }))
+    }
+}
+
+fn rows_to_choose_on(table: &Table, rng: &mut Generator) -> Vec<u32> {
+    table.sample_rows(MOST_ROWS.min(MOST_CELLS / table.columns.len()).max(1000), rng)
+}
+
+impl Table {
+    /// Each column as one number a row, as the flexible score sees it: its straight part, or its
+    /// first indicator. It is standard but for what the nuisance took, and NaN for a gap.
+    pub fn straight_parts(&self, stop: &Stop) -> Result<Vec<Vec<f32>>> {
+        let (rows, all) =
+            (rows_to_choose_on(self, &mut Generator::seed_from_u64(0)), self.rows_of(0));
+        let codings = Coding::of_table(self, &rows, self.n_rows, stop)?;
+        codings.into_iter().map(|coding| stop.check().map(|()| coding.leading(&all))).collect()
     }
 }
 
