@@ -43,6 +43,7 @@ from .estimates.results import Distribution, Estimate, Probability
 from .estimates.summary import Row, Summary
 from .estimates.trace import Trace, UnknownStatisticError
 from .formats import read_cpdag, read_dag, read_knowledge, read_pdag, write_graph
+from .graphs.ancestral import MAG, PAG
 from .graphs.kinds import CPDAG, DAG, PDAG
 from .graphs.knowledge import Knowledge
 from .graphs.operators import Operator
@@ -70,6 +71,8 @@ from .uniform.settings import Settings
 __all__ = [
     "CPDAG",
     "DAG",
+    "MAG",
+    "PAG",
     "PDAG",
     "BDeu",
     "BGe",

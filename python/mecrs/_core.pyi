@@ -44,6 +44,7 @@ __all__ = [
     "Defect",
     "Enumeration",
     "Evidence",
+    "Mag",
     "Members",
     "Model",
     "Mpdag",
@@ -108,7 +109,7 @@ class Defect(Exception):
     """An invalid graph. `args` is (kind, template, vertices), with one {} for each vertex.
 
     Kinds: size, vertex, loop, conflict, cycle, chordless_cycle, arrow_into_line, unprotected,
-    no_extension, contradiction, no_plan.
+    no_extension, contradiction, no_plan, almost_cycle, inducing_path.
     """
 
 def critical_value(level: float, freedom: float) -> float:
@@ -190,6 +191,36 @@ class Dag:
         self, x: int, y: int, minimal: bool, hidden: Sequence[int]
     ) -> list[int] | None:
         """The optimal or a minimal set among those with no hidden vertex, if there is any."""
+
+@final
+class Mag:
+    """Raises Defect unless the graph is ancestral and maximal."""
+
+    def __new__(cls, n_vertices: int, directed: _Edges, bidirected: _Edges) -> Mag: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+    @staticmethod
+    def from_dag(dag: Dag, hidden: Sequence[int]) -> Mag:
+        """The MAG on the other vertices, which are numbered again in their order."""
+    @property
+    def n_vertices(self) -> int: ...
+    @property
+    def n_edges(self) -> int: ...
+    def directed_edges(self) -> _Edges: ...
+    def bidirected_edges(self) -> _Edges: ...
+    def visible_edges(self) -> _Edges: ...
+    def pag(self) -> NDArray[np.uint32]:
+        """Sorted rows (x, y, mark at x, mark at y) with x < y: 0 circle, 1 arrowhead, 2 tail."""
+    def permuted(self, order: Sequence[int]) -> Mag: ...
+    def is_ancestor(self, x: int, y: int) -> bool:
+        """Whether a directed path of one or more arrows leads from x to y."""
+    def is_visible(self, x: int, y: int) -> bool: ...
+    def m_separated(self, x: int, y: int, given: Sequence[int]) -> bool: ...
+    def is_adjustment_set(self, x: int, y: int, set: Sequence[int]) -> bool: ...
+    def adjustment_set(
+        self, x: int, y: int, minimal: bool, hidden: Sequence[int]
+    ) -> list[int] | None:
+        """The valid set nearest to y, or a minimal one, with none of `hidden`, if there is any."""
 
 @final
 class Cpdag:

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 
 from .._core import Dag
 from ..base.checks import one_of
-from ..errors import InvalidArgumentError
 from .converters import Convertible
 from .labelled import _Core
-from .labels import Label, label_set, shown
+from .labels import Label
 
 
 class Adjustable(Convertible[_Core]):
@@ -22,12 +21,8 @@ class Adjustable(Convertible[_Core]):
         >>> dag.d_separated("rain", "hose"), dag.d_separated("rain", "hose", ["wet"])
         (True, False)
         """
-        first, second = self._pair(x, y)
-        others = self._several("given", given)
-        if first in others or second in others:
-            twice = shown(x if first in others else y)
-            raise InvalidArgumentError(f"given must not hold x or y, but it has {twice}")
-        return self._member.d_separated(first, second, others)
+        question = self._pair_and_given(x, y, given)
+        return self._member.d_separated(*question)
 
     def adjustment_set(
         self, x: Label, y: Label, *, kind: str = "optimal"
@@ -62,19 +57,3 @@ class Adjustable(Convertible[_Core]):
     @abstractmethod
     def _is_amenable(self, x: int, y: int) -> bool:
         """Whether each path from x to y that some member directs begins with an arrow."""
-
-    def _pair(self, x: Label, y: Label) -> tuple[int, int]:
-        first, second = self._number("x", x), self._number("y", y)
-        if first == second:
-            raise InvalidArgumentError(f"x and y must differ, but both are {shown(x)}")
-        return first, second
-
-    def _several(self, name: str, labels: Iterable[Label]) -> list[int]:
-        if not isinstance(labels, list | tuple):
-            labels = label_set(name, labels)
-        return [self._number(name, label) for label in labels]
-
-    def _number(self, name: str, label: Label) -> int:
-        """Plain labels skip the conversion, which would take longer than the search."""
-        number = self._position(label) if type(label) in (str, int) else None
-        return self._numbers(name, [label])[0] if number is None else number

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import _core
-from .._core import Cpdag, Dag, Pdag
+from .._core import Cpdag, Dag, Mag, Pdag
 from ..errors import InvalidGraphError
 from .labels import (
     Edges,
@@ -42,10 +42,16 @@ def checked_dag(n_vertices: int, labels: Labels, edges: Edges) -> Dag:
         return Dag(n_vertices, edges)
 
 
-def checked_pdag(n_vertices: int, labels: Labels, edges: list[Edges]) -> Pdag:
+def checked_pdag(n_vertices: int, labels: Labels, edges: list[Edges], kind: str = "PDAG") -> Pdag:
     """The PDAG with these directed and undirected edges."""
-    with worded(labels, lead="not a PDAG: "):
+    with worded(labels, lead=f"not a {kind}: "):
         return Pdag(n_vertices, *edges)
+
+
+def checked_mag(n_vertices: int, labels: Labels, edges: list[Edges]) -> Mag:
+    """The MAG with these directed and bidirected edges."""
+    with worded(labels, lead="not a MAG: "):
+        return Mag(n_vertices, *edges)
 
 
 def completed(n_vertices: int, labels: Labels, edges: list[Edges]) -> Cpdag:

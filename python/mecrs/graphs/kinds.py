@@ -10,16 +10,27 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._core import Cpdag, Dag, Mpdag, Pdag
+from .._core import Cpdag, Dag, Mag, Mpdag, Pdag
 from ..advice import either
 from ..base.checks import Seed, resolve_seed, stream
 from ..base.limits import require_memory
 from ..errors import InvalidGraphError, InvalidOperatorError, TooLargeError
 from .adjustment import Adjustable
+from .ancestral import MAG
 from .building import checked_cpdag, checked_dag, checked_pdag, completed, read_edges, read_numbered
 from .experiments import read_experiments
 from .knowledge import Knowledge
-from .labels import Edges, Label, Labels, Pairs, Vertices, labelled_rows, shown, worded
+from .labels import (
+    Edges,
+    Label,
+    Labels,
+    Pairs,
+    Vertices,
+    labelled_rows,
+    shown,
+    unless_numbered,
+    worded,
+)
 from .neighbours import Neighbours, topological_order
 from .operators import Operator, for_core
 from .partial import PartiallyDirected, _Partial
@@ -255,6 +266,16 @@ class DAG(Adjustable[Dag]):
     def to_cpdag(self) -> CPDAG:
         """The Markov equivalence class of this DAG."""
         return CPDAG._wrap(self._class(), self._labels)
+
+    def to_mag(self, hidden: Iterable[Label] = ()) -> MAG:
+        """What can be said of the other vertices when these are hidden.
+
+        >>> DAG(["u", "x", "y"], [("u", "x"), ("u", "y")]).to_mag(hidden=["u"])
+        MAG(['x', 'y'], bidirected=[('x', 'y')])
+        """
+        numbers = set(self._several("hidden", hidden))
+        labels = tuple(label for v, label in enumerate(self.vertices) if v not in numbers)
+        return MAG._wrap(Mag.from_dag(self._core, list(numbers)), unless_numbered(labels))
 
     def essential_graph(self, experiments: Iterable[Any] = ()) -> PDAG:
         """What observation and these experiments would reveal of this DAG.

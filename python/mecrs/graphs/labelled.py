@@ -18,28 +18,31 @@ from .labels import (
     Vertices,
     as_label,
     label_order,
+    label_set,
     labelled_rows,
     positions_of,
     read_vertices,
+    shown,
     unknown_labels,
     unless_numbered,
 )
 
 _Core = TypeVar("_Core", _core.Cpdag, _core.Dag, _core.Pdag)
-_Graph = TypeVar("_Graph", bound="LabelledGraph[Any]")
+_AnyCore = TypeVar("_AnyCore", _core.Cpdag, _core.Dag, _core.Mag, _core.Pdag)
+_Graph = TypeVar("_Graph", bound="Labelled[Any]")
 _Class = _core.Cpdag
 
 # A repr is code that rebuilds the graph, up to this many labels and edges.
-_MOST_SHOWN = 20
+MOST_SHOWN = 20
 # Up to this many edges, the v-structures are too few to matter for memory.
 _FEW_EDGES = 500
 _V_STRUCTURE_BYTES = 220
 
 
-class LabelledGraph(ABC, Generic[_Core]):
+class Labelled(ABC, Generic[_AnyCore]):
     """An immutable core graph whose vertex i has the label `vertices[i]`."""
 
-    _core: _Core
+    _core: _AnyCore
     _labels: Labels
 
     @classmethod
@@ -64,19 +67,8 @@ class LabelledGraph(ABC, Generic[_Core]):
         """The number of edges of all kinds."""
         return self._core.n_edges
 
-    def v_structures(self) -> list[tuple[Label, Label, Label]]:
-        """Each x → z ← y with x and y not adjacent, once, as (x, z, y) with x before y."""
-        if self.n_edges > _FEW_EDGES:
-            count = self._count_v_structures()
-            require_memory(
-                _V_STRUCTURE_BYTES * count,
-                f"a list of {count:,} v-structures",
-                "CPDAG.statistics() counts them with no list",
-            )
-        return labelled_rows(self._core.v_structures(), self._labels)
-
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, LabelledGraph) or type(other._core) is not type(self._core):
+        if not isinstance(other, Labelled) or type(other._core) is not type(self._core):
             return NotImplemented
         if self._labels == other._labels:
             return bool(self._core == other._core)
@@ -98,25 +90,13 @@ class LabelledGraph(ABC, Generic[_Core]):
     @classmethod
     @abstractmethod
     def _from_indices(
-        cls: type[_Graph],
-        vertices: Vertices,
-        directed: Any,
-        undirected: Any = (),
-        *,
-        complete: bool = False,
+        cls: type[_Graph], vertices: Vertices, directed: Any, other: Any, /
     ) -> _Graph:
-        """The checked graph with these edges, given as vertex numbers of shape (edges, 2)."""
-
-    @abstractmethod
-    def _class(self) -> _Class:
-        """The core's graph for the equivalence class."""
+        """The checked graph with the edges of `_index_edges`."""
 
     @abstractmethod
     def _index_edges(self) -> tuple[Edges, Edges]:
-        """The directed and the undirected edges, by vertex number."""
-
-    def _count_v_structures(self) -> int:
-        return int(self._class().statistics(["v_structures"])[0])
+        """The directed edges and the others, by vertex number."""
 
     def _numbers(self, name: str, labels: Iterable[Any]) -> list[int]:
         """The numbers of the vertices in the argument called `name`."""
@@ -126,6 +106,32 @@ class LabelledGraph(ABC, Generic[_Core]):
             unknown = [label for label in wanted if self._position(label) is None]
             raise UnknownColumnError(f"{name} has {unknown_labels(unknown, self.vertices)}")
         return numbers
+
+    def _pair(self, x: Label, y: Label) -> tuple[int, int]:
+        first, second = self._number("x", x), self._number("y", y)
+        if first == second:
+            raise InvalidArgumentError(f"x and y must differ, but both are {shown(x)}")
+        return first, second
+
+    def _several(self, name: str, labels: Iterable[Label]) -> list[int]:
+        if not isinstance(labels, list | tuple):
+            labels = label_set(name, labels)
+        return [self._number(name, label) for label in labels]
+
+    def _number(self, name: str, label: Label) -> int:
+        """Plain labels skip the conversion, which would take longer than the search."""
+        number = self._position(label) if type(label) in (str, int) else None
+        return self._numbers(name, [label])[0] if number is None else number
+
+    def _pair_and_given(
+        self, x: Label, y: Label, given: Iterable[Label]
+    ) -> tuple[int, int, list[int]]:
+        first, second = self._pair(x, y)
+        others = self._several("given", given)
+        if first in others or second in others:
+            twice = shown(x if first in others else y)
+            raise InvalidArgumentError(f"given must not hold x or y, but it has {twice}")
+        return first, second, others
 
     @cached_property
     def _positions(self) -> dict[Label, int] | None:
@@ -161,6 +167,40 @@ class LabelledGraph(ABC, Generic[_Core]):
 
     def _vertices_code(self) -> str | None:
         """The first argument of a repr that is code, or None if the graph is too large for one."""
-        if max(self.n_edges, len(self._labels or ())) > _MOST_SHOWN:
+        if max(self.n_edges, len(self._labels or ())) > MOST_SHOWN:
             return None
         return repr(self.n_vertices if self._labels is None else list(self._labels))
+
+
+class LabelledGraph(Labelled[_Core]):
+    """A graph that stands for DAGs on its own vertices."""
+
+    def v_structures(self) -> list[tuple[Label, Label, Label]]:
+        """Each x → z ← y with x and y not adjacent, once, as (x, z, y) with x before y."""
+        if self.n_edges > _FEW_EDGES:
+            count = self._count_v_structures()
+            require_memory(
+                _V_STRUCTURE_BYTES * count,
+                f"a list of {count:,} v-structures",
+                "CPDAG.statistics() counts them with no list",
+            )
+        return labelled_rows(self._core.v_structures(), self._labels)
+
+    @classmethod
+    @abstractmethod
+    def _from_indices(
+        cls: type[_Graph],
+        vertices: Vertices,
+        directed: Any,
+        undirected: Any = (),
+        *,
+        complete: bool = False,
+    ) -> _Graph:
+        """The checked graph with these edges, given as vertex numbers of shape (edges, 2)."""
+
+    @abstractmethod
+    def _class(self) -> _Class:
+        """The core's graph for the equivalence class."""
+
+    def _count_v_structures(self) -> int:
+        return int(self._class().statistics(["v_structures"])[0])

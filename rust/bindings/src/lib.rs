@@ -1,5 +1,6 @@
 //! `mecrs._core`: converts values, releases the GIL and maps errors. `_core.pyi` documents it.
 
+mod ancestral;
 mod calls;
 mod causal;
 mod convert;
@@ -23,6 +24,8 @@ mod _core {
     use pyo3::prelude::*;
     use pyo3::types::{IntoPyDict, PyTuple};
 
+    #[pymodule_export]
+    use crate::ancestral::Mag;
     #[pymodule_export]
     use crate::calls::Defect;
     #[pymodule_export]

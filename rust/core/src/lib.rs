@@ -45,7 +45,7 @@ pub use class::{Members, Statistic};
 pub use draws::{ClassSample, DagSample, PairShares};
 pub use effects::{Cause, Effects, Question, Route, SIMULATED_ROWS, TargetMeans, known_effect};
 pub use error::{Defect, Error, Result};
-pub use graph::{Cpdag, Dag, MAX_EDGES, MAX_VERTICES, Mpdag, Pdag};
+pub use graph::{Cpdag, Dag, MAX_EDGES, MAX_VERTICES, Mag, Mark, MarkedEdge, Mpdag, Pdag};
 pub use moves::{MAX_COUNTED_VERTICES, Operator};
 pub use posterior::{
     Ablation, Assumptions, COARSEST_PRECISION, Chain as PosteriorChain, DoubleArrows, Doubt,

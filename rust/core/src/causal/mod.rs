@@ -1,6 +1,7 @@
 //! What knowledge and experiments reveal of a DAG, which experiments to make, and what to adjust for.
 
 mod adjustment;
+mod ancestral;
 mod background;
 mod orient;
 mod parents;

@@ -4,12 +4,14 @@ mod andersson;
 mod cpdag;
 mod dag;
 mod extension;
+mod mag;
 mod mcs;
 mod mpdag;
 mod pdag;
 
 pub use cpdag::Cpdag;
 pub use dag::Dag;
+pub use mag::{Mag, Mark, MarkedEdge};
 pub(crate) use mcs::{CardinalitySearch, search_ranks};
 pub use mpdag::Mpdag;
 pub use pdag::Pdag;
