@@ -1,4 +1,4 @@
-"""Counts equivalence classes, and prints the tables of docs/exact.md.
+"""Counts equivalence classes, and prints the tables of docs/guide/exact.md.
 
 python examples/count_classes.py [--quick]
 """

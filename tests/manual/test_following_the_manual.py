@@ -12,7 +12,7 @@ import pytest
 import mecrs
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -51,5 +51,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_names_the_whole_public_surface():
-    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    text = (ROOT / "docs" / "reference" / "index.md").read_text("utf-8")
     assert [name for name in mecrs.__all__ if not re.search(rf"\b{name}\b", text)] == []

@@ -18,7 +18,7 @@ LIKELY, POSSIBLE = 0.5, 0.2
 FOUND, OPEN, UNSURE = "found", "cannot tell", "unsure"
 KNOWLEDGE, EXPERIMENT, OBSERVATION = "knowledge", "experiment", "observation"
 _MOST_ROWS, _MOST_POSSIBLE = 40, 10
-# docs/real-tables.md has the measurement.
+# docs/internals/real-tables.md has the measurement.
 _HINTS = (
     "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On real "
     "tables whose order of time is known, a third of the likely arrows pointed backwards. Trust "
