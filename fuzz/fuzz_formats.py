@@ -20,8 +20,8 @@ import openpyxl
 with atheris.instrument_imports(include=["mecrs.formats"]):
     import mecrs
     from mecrs.formats.reading import parse_bytes
-    from mecrs.formats.unpacking import unpacked
     from mecrs.formats.writing import writer_for
+    from mecrs.text.unpacking import unpacked
 
 WRITTEN = ["dot", "gml", "graphml", "model-string"]
 PACKERS = [

@@ -14,7 +14,7 @@ import atheris
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
     from mecrs.formats.knowledge import parse
-    from mecrs.formats.source import decode
+    from mecrs.text.source import decode
 
 NAMES = ["a", "b", "c d", "x1", "x2", 7]
 GRAPH = mecrs.CPDAG(NAMES, undirected=[*combinations(NAMES[:4], 2), ("x1", "x2"), ("b", 7)])

@@ -14,9 +14,9 @@ import atheris
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
     from mecrs.formats.reading import parse
-    from mecrs.formats.source import decode
     from mecrs.formats.writing import writer_for
     from mecrs.graphs.converters.conventions import CONVENTIONS
+    from mecrs.text.source import decode
 
 FORMATS = ["edge-list", "adjacency", "tetrad", "dagitty", "matrix-market"]
 # A header may claim millions of isolated vertices, which is valid and only slow.

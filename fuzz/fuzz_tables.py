@@ -15,10 +15,10 @@ import numpy as np
 
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
-    from mecrs.formats.unpacking import unpacked
     from mecrs.tables import delimited
     from mecrs.tables.cleaning import Request, cleaned
     from mecrs.tables.files import offer_of_bytes
+    from mecrs.text.unpacking import unpacked
 
 PATH = Path("table")
 REQUESTS = [

@@ -16,7 +16,7 @@ import pytest
 import mecrs
 from graph_files import check_read, graph
 from mecrs.cli import main
-from mecrs.formats import source
+from mecrs.text import source
 
 GARDEN = graph("rain>wet hose>wet")
 EDGES = [["from", "to"], ["rain", "wet"], ["hose", "wet"]]

@@ -150,7 +150,7 @@ def test_limits_are_checked_before_memory_is_taken(read, content, message):
 
 
 def test_a_huge_file_is_refused_unread(tmp_path, monkeypatch):
-    monkeypatch.setattr("mecrs.formats.source.MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr("mecrs.text.source.MAX_FILE_BYTES", 1000)
     (tmp_path / "big.csv").write_text("from,to\n" + "a,b\n" * 1000)
     with pytest.raises(mecrs.TooLargeError, match="at most 1 kB"):
         mecrs.read_dag(tmp_path / "big.csv")

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import mecrs
-from mecrs.advice import for_command_line
 from learning_helpers import (
     GARDEN,
     KINDS,
@@ -16,6 +15,7 @@ from learning_helpers import (
     linear_columns,
     named,
 )
+from mecrs.advice import for_command_line
 from mecrs.cli import main
 
 

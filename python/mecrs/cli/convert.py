@@ -11,8 +11,8 @@ from ..advice import for_command_line
 from ..base.atomic import as_path
 from ..errors import InvalidArgumentError, MecrsError
 from ..formats.catalogue import ONLY_READ
-from ..formats.unpacking import input_path
 from ..formats.writing import writer_for
+from ..text.unpacking import input_path
 from . import files
 from .options import add_json_option
 from .streams import print_json, warn

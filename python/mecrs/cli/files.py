@@ -13,13 +13,13 @@ from ..errors import InvalidGraphError
 from ..formats.advice import LEARN_FIRST
 from ..formats.catalogue import FORMATS, WRITTEN
 from ..formats.reading import read_parts
-from ..formats.source import read_source
-from ..formats.unpacking import input_path
 from ..formats.writing import Writer
 from ..graphs.converters.conventions import CONVENTIONS
 from ..graphs.converters.matrices import Parts
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import Vertices
+from ..text.source import read_source
+from ..text.unpacking import input_path
 from .streams import tell, warn
 
 STANDARD_OUTPUT = "-"

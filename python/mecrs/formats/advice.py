@@ -4,8 +4,9 @@ from collections import Counter
 from itertools import islice
 
 from ..advice import Hint, Message, argument
-from . import table
-from .source import Source
+from ..text.numbers import entry_in
+from ..text.rows import split
+from ..text.source import Source
 
 _STEPS = "first learn a graph from it: mecrs learn TABLE --output graph.txt"
 # A command puts its own steps, with the name of the file, in the place of this hint.
@@ -20,7 +21,7 @@ _FEWEST_DATA_ROWS = 8
 def advice(source: Source, delimiter: str) -> str:
     """The end of a message about a file that may be an edge list or a table of data, or ""."""
     lines = (line for _, _, line in source.lines() if not line.startswith("# "))
-    rows = [table.split(line, delimiter) for line in islice(lines, _SAMPLE_ROWS)]
+    rows = [split(line, delimiter) for line in islice(lines, _SAMPLE_ROWS)]
     widths = Counter(len(row) for row in rows)
     if not widths:
         return ""
@@ -42,5 +43,5 @@ def advice(source: Source, delimiter: str) -> str:
 
 def _has_fraction(cells: list[str]) -> bool:
     """Whether a cell holds a fraction, which is no entry and hardly the name of a vertex."""
-    numbers = map(table.number_in, cells[:_SAMPLE_CELLS])
+    numbers = map(entry_in, cells[:_SAMPLE_CELLS])
     return any(number is not None and not number.is_integer() for number in numbers)

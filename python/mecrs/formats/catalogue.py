@@ -5,7 +5,7 @@ import reprlib
 from pathlib import Path
 
 from ..errors import InvalidArgumentError
-from .unpacking import PACKED_ENDINGS
+from ..text.unpacking import PACKED_ENDINGS
 
 # Each format that is written, with its usual ending.
 WRITTEN = {

@@ -4,10 +4,11 @@ import re
 from itertools import islice
 
 from ..advice import argument
-from . import adjacency, dagitty, edge_list, matrix_market, table, tetrad
+from ..text.rows import split
+from ..text.source import MAX_TITLE_LINES, Source, excerpt
+from . import adjacency, dagitty, edge_list, matrix_market, tetrad
 from .advice import advice
 from .catalogue import ending_of, format_by_name
-from .source import MAX_TITLE_LINES, Source, excerpt
 
 _ARROW = re.compile("(?<!-)->|<-(?!-)| -- ")
 _JOINING_ARROW = re.compile(r'[\w"}] *(->|<-|--) *[\w"{]')
@@ -82,7 +83,7 @@ def _nearest(source: Source) -> tuple[int, str]:
     if edge_list.is_heading(line.strip('" ')):
         return number, f"{excerpt(line)} heads one column, and an edge list has two: from,to"
     if delimiter := edge_list.delimiter_of_rows(source):
-        rows = [table.split(line, delimiter) for _, line in lines]
+        rows = [split(line, delimiter) for _, line in lines]
         if any(len(row) > 2 and set(row[1:]) <= {cell[0] for cell in rows if cell} for row in rows):
             return (
                 number,

@@ -15,9 +15,9 @@ from ..base.limits import require_memory
 from ..errors import InvalidArgumentError, InvalidFileError
 from ..graphs.knowledge import PAIR_BYTES, Arc, Knowledge
 from ..graphs.labels import Label, label_set
+from ..text.source import Source, excerpt, read_source
 from .name_lists import list_item
 from .names import fault_of
-from .source import Source, excerpt, read_source
 
 _SECTIONS = (
     "addtemporal",

@@ -20,8 +20,8 @@ from ..graphs.converters.conventions import (
 )
 from ..graphs.converters.matrices import Parts, labels_for
 from ..graphs.labels import Vertices
-from .source import MAX_TITLE_LINES, Source, excerpt
-from .table import number_in
+from ..text.numbers import entry_in
+from ..text.source import MAX_TITLE_LINES, Source, excerpt
 
 BANNER = re.compile(r"\s*%%?\s*MatrixMarket\b", re.IGNORECASE)
 DEFAULT_CONVENTION = "gadjid"
@@ -71,7 +71,7 @@ def read(source: Source, vertices: Vertices | None, convention: str | None) -> P
             raise source.error(at, f"{excerpt(line)} is no entry of a {layout} {field} matrix")
         row, column = _cell(source, at, words, size) if places is None else next(places)
         # Fortran writes 1.0D0.
-        value = number_in(words[-1].lower().replace("d", "e"))
+        value = entry_in(words[-1].lower().replace("d", "e"))
         if value is None:
             raise source.error(at, f"{excerpt(words[-1])} is not a number")
         if value or places is None:

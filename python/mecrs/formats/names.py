@@ -12,7 +12,7 @@ from ..graphs.converters.conventions import Array, distinct
 from ..graphs.converters.matrices import Parts
 from ..graphs.converters.peers import names_of
 from ..graphs.labels import LABEL_BYTES, Label, Vertices, read_vertices, require_room
-from .source import Source, excerpt
+from ..text.source import Source, excerpt
 
 MAX_NAME_LENGTH = 1000
 

@@ -12,14 +12,14 @@ from ..graphs.converters.conventions import checked_convention
 from ..graphs.converters.matrices import Parts
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import Vertices
+from ..text.source import Source, decode, excerpt, unpacked_file
+from ..text.unpacking import input_path
+from ..text.workbook import ZIP_START
 from . import adjacency, dagitty, edge_list, matrix_market, tetrad
 from .catalogue import checked_format, format_by_name
 from .detection import detect
 from .interchange import bif, dot, gml, graphml, hugin, markup, model_string, recognition, xmlbif
 from .sheets import Sheet, sheets_in
-from .source import Source, decode, excerpt, unpacked_file
-from .unpacking import input_path
-from .workbook import ZIP_START
 
 _Graph = TypeVar("_Graph", CPDAG, DAG, PDAG)
 

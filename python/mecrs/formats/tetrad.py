@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from ..graphs.converters.matrices import Parts
 from ..graphs.labels import Vertices
+from ..text.source import Source, excerpt
 from .names import Builder, names_to_write, unwritable
-from .source import Source, excerpt
 
 NODES = re.compile(r"\s*graph\s+nodes\s*:", re.IGNORECASE)
 

@@ -15,10 +15,10 @@ from ..errors import InvalidArgumentError
 from ..graphs.converters.conventions import checked_convention
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import shown
+from ..text.unpacking import packing
 from . import adjacency, dagitty, edge_list, matrix_market, tetrad
 from .catalogue import ONLY_READ, WRITTEN, checked_format, ending_of, format_by_name
 from .interchange import dot, gml, graphml, model_string
-from .unpacking import packing
 
 # A vertex's name, or an edge as a Python list.
 _ITEM_BYTES = 200

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..advice import argument
-from ..formats.source import Source, excerpt
-from ..formats.table import bad_quote, row_at, trimmed
 from ..graphs.labels import Label
+from ..text.numbers import decimal_marks, is_number, is_plain_number
+from ..text.rows import bad_quote, row_at, trimmed
+from ..text.source import Source, excerpt
 from . import cells, plain_text
 from .columns import Coded, Coder, Given, Offer
 from .grid import column_of, is_comment
@@ -45,10 +46,10 @@ def offer_of_text(
 def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
     """The mark that the sampled numbers call for, if they do."""
     sample = [cell for row in layout.sample for cell in row if not cell.isdecimal()]
-    marks = cells.decimal_marks(sample)
+    marks = decimal_marks(sample)
     if "." in marks:
         return "."
-    either = next((c for c in sample if "." in c and cells.is_plain_number(c, ".")), None)
+    either = next((c for c in sample if "." in c and is_plain_number(c, ".")), None)
     # Between commas, a bare 1.234 is a program's decimal whatever a quoted "1,5" may be.
     if either and layout.delimiter == ",":
         return "."
@@ -100,7 +101,7 @@ class _Body:
         found = column_of(self.layout.sample, at)
         if "".join(found).isdecimal():
             return True
-        return all(c in cells.MISSING or cells.is_plain_number(c, self.decimal) for c in found)
+        return all(c in cells.MISSING or is_plain_number(c, self.decimal) for c in found)
 
     def _read(self, numeric: list[int], textual: list[int]) -> dict[int, Given]:
         """One pass. A column of `numeric` that holds a word is not in the result."""
@@ -220,7 +221,7 @@ class _Body:
 
     def _is_header(self, row: list[str]) -> bool:
         """Names that are numbers may recur as data."""
-        return not all(map(cells.is_number, filter(None, row)))
+        return not all(map(is_number, filter(None, row)))
 
     def _fitted(self, row: list[str], line: int) -> list[str]:
         if any(row[self.width :]) or (len(row) < self.width and self.layout.delimiter == " "):
@@ -244,7 +245,7 @@ class _Body:
         for cell in set(column):
             if cell in cells.MISSING:
                 values[cell] = np.nan
-            elif cells.is_plain_number(cell, self.decimal):
+            elif is_plain_number(cell, self.decimal):
                 values[cell] = float(cell.replace(",", "."))
             else:
                 return None

@@ -3,21 +3,19 @@
 import reprlib
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from ..advice import argument, either
+from ..advice import either
 from ..base.checks import optional, whole_number
 from ..base.limits import format_bytes, require_memory
 from ..errors import InvalidArgumentError, InvalidDataError, TooLargeError
-from ..formats import workbook
-from ..formats.source import DECODING_COPIES, Source, decode
-from ..formats.table import quoted
-from ..formats.unpacking import input_path, read_bytes, unpacked
+from ..text import workbook
+from ..text.source import DECODING_COPIES, decode
+from ..text.unpacking import input_path, read_bytes, unpacked
 from . import limits
 from .columns import Given, Offer
 from .delimited import offer_of_text
 from .frames import offer_of
-from .notes import listed
+from .sheets import offer_of_sheet
 
 # ASCII takes a byte a character: the bytes, the text, and two copies with other line ends.
 _ASCII_COPIES = 4
@@ -51,11 +49,8 @@ def offer_of_bytes(
 ) -> Offer:
     """The columns in the bytes of a file, whose format is told by its content."""
     if data.startswith(workbook.ZIP_START):
-        source, note = _sheet_as_text(path, data, sheet)
-        offer = offer_of_text(source, header_line, decimal or ".", "\t")
-        if note:
-            offer.notes.add(note, warn=True)
-        return offer
+        room = partial(_require_room, path, copies=DECODING_COPIES)
+        return offer_of_sheet(path, data, sheet, header_line, decimal, room)
     if sheet is not None:
         raise InvalidDataError(f"{path}: a sheet was named, but the file is no workbook")
     if data.startswith(b"PAR1") and b"\0" in data:
@@ -79,60 +74,6 @@ def _require_room(path: Path, size: int, copies: int = _ASCII_COPIES) -> None:
 
 def _damaged(path: Path, what: str, error: Exception) -> InvalidDataError:
     return InvalidDataError(f"{path}: the {what} cannot be read ({str(error)[:200]}); save it anew")
-
-
-def _sheet_as_text(path: Path, data: bytes, sheet: str | None) -> tuple[Source, str | None]:
-    """A sheet with a line for each row, so that titles and footers are found as in any text."""
-    with workbook.opened(path, data, partial(_require_room, path), InvalidDataError) as book:
-        return _chosen_sheet(path, book, sheet)
-
-
-def _chosen_sheet(path: Path, book: Any, name: str | None) -> tuple[Source, str | None]:
-    titles = listed(repr(sheet.title) for sheet in book.worksheets)
-    if name is None:
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    elif not (sheets := [sheet for sheet in book.worksheets if sheet.title == name]):
-        raise InvalidDataError(f"{path}: there is no sheet {name!r}, only {titles}")
-    # A sheet of notes may come before the data.
-    chosen: tuple[str, list[str]] | None = None
-    for sheet in sheets:
-        lines = _lines_of(path, sheet)
-        is_table = sum("\t" in line.lstrip("\t") for line in lines) > 2
-        if lines and (is_table or not chosen):
-            chosen = sheet.title, lines
-        if is_table:
-            break
-    if not chosen:
-        raise InvalidDataError(f"{path}: the sheet is empty")
-    title, lines = chosen
-    width = max(line.count("\t") for line in lines)
-    _require_room(path, width * len(lines), DECODING_COPIES)
-    padded = "".join(line + "\t" * (width - line.count("\t")) + "\n" for line in lines)
-    note = (
-        f"Read the sheet {title!r}, one of {titles}; for another, pass "
-        + argument("sheet")
-        + " with its name."
-    )
-    return Source(path, padded, fault=InvalidDataError), note if sheets[1:] else None
-
-
-def _lines_of(path: Path, sheet: Any) -> list[str]:
-    """A line for each row up to the last that holds something."""
-    lines, size, checked = list[str](), 0, 0
-    for row in workbook.rows_of(sheet):
-        lines.append("\t".join(map(_cell, row)).rstrip("\t"))
-        # Cells share their texts, so a small file can stand for a vast one.
-        if (size := size + len(lines[-1])) > 2 * checked:
-            _require_room(path, checked := size, 2 * DECODING_COPIES)
-    while lines and not lines[-1]:
-        lines.pop()
-    return lines
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, str):
-        return quoted(" ".join(value.split()))
-    return "" if value is None else str(value)
 
 
 def _parquet(path: Path, data: bytes) -> Offer:

@@ -2,8 +2,10 @@
 
 import re
 
+from ..text.numbers import is_number
+from ..text.rows import Row
 from . import cells
-from .grid import Grid, Row, column_of, is_rule
+from .grid import Grid, column_of, is_rule
 
 _MOST_LINES = 200
 _LONGEST_NOTES = 2000
@@ -31,7 +33,7 @@ def end_of_rows(grid: Grid, first: Row, width: int) -> int:
         if (row := next(grid.rows(start, stop), None)) is None:
             continue
         at, label = next((at, cell) for at, cell in enumerate(row.cells) if cell)
-        if cells.is_number(label) or cells.stands_for_no_number(label):
+        if is_number(label) or cells.stands_for_no_number(label):
             break
         statistic = grid.holds_numbers(row) and _STATISTIC.fullmatch(label)
         sure = (statistic and at in grid.numeric) or _is_footer(grid, row, label, width)
@@ -60,11 +62,11 @@ def _notes_set_apart(grid: Grid, first: Row, width: int) -> list[Row]:
     for row in rows:
         label = row.cells[0]
         found = grid.in_numeric_columns(row)
-        like_data = found and all(map(cells.is_number, found)) and row is not rows[0]
+        like_data = found and all(map(is_number, found)) and row is not rows[0]
         if (
             like_data
             or not label
-            or cells.is_number(label)
+            or is_number(label)
             or _occurs(grid, label, first.start, row.start)
         ):
             return []
@@ -90,7 +92,7 @@ def _is_footer(grid: Grid, row: Row, label: str, width: int) -> bool:
         # "average" may be a level, in a row whose other words are levels too.
         words = ((at, c) for at, c in enumerate(row.cells) if c and at not in grid.numeric)
         return not any(c != label and column_of(grid.sample, at).count(c) > 1 for at, c in words)
-    if width == 1 or row.broken:
+    if width == 1 or row.is_broken:
         return False
     if row.filled == 1:
         return bool(row.cells[0]) or not label[0].isdecimal()

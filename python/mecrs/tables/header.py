@@ -4,10 +4,11 @@ import re
 from itertools import islice
 
 from ..advice import argument
-from ..formats.source import MAX_TITLE_LINES
-from ..formats.table import DELIMITERS, Quoted, bad_quote, row_at, split, trimmed
+from ..text.numbers import is_number
+from ..text.rows import DELIMITERS, Quoted, Row, bad_quote, row_at, split, trimmed
+from ..text.source import MAX_TITLE_LINES
 from . import cells
-from .grid import SPREAD, Grid, Row, column_of, is_rule
+from .grid import SPREAD, Grid, column_of, is_rule
 from .notes import counted
 
 _MOST_UNIT_ROWS = 3
@@ -48,7 +49,7 @@ def header_and_first_rows(grid: Grid, begin: int, line: int | None) -> tuple[Row
     if header.width < grid.width:
         if not _has_row_names(grid, header, body):
             raise _mismatch(grid, header, body[0])
-        header = Row(["", *header.cells], header.start, header.end, header.width + 1)
+        header = header._replace(cells=["", *header.cells], width=header.width + 1)
     return header, body
 
 
@@ -57,7 +58,7 @@ def _header_at(grid: Grid, offset: int, line: int) -> Row:
     if not found or not any(found[0]):
         raise grid.source.error(line, "this line has no names, so it cannot be the header")
     width = len(found[0])
-    return Row(trimmed(found[0]), offset, found[1], width)
+    return Row(line, trimmed(found[0]), width, "", start=offset, end=found[1])
 
 
 def _titles_and_rows(grid: Grid, begin: int) -> tuple[list[Row], list[Row]]:
@@ -65,8 +66,8 @@ def _titles_and_rows(grid: Grid, begin: int) -> tuple[list[Row], list[Row]]:
     titles: list[Row] = []
     rows = grid.rows(begin)
     for row in islice(rows, MAX_TITLE_LINES):
-        if row.broken and row.cells[0].count(grid.delimiter) >= grid.width - 1:
-            raise grid.source.error(grid.line_of(row), bad_quote(row.cells[0]))
+        if row.is_broken and row.cells[0].count(grid.delimiter) >= grid.width - 1:
+            raise grid.source.error(row.line, bad_quote(row.cells[0]))
         wide = row.width >= grid.width - 1 and 2 * row.filled >= grid.filled
         # One cell is a title, unless it heads the only column beside the row names.
         named = row.filled > 1 or len(row.cells) == grid.width <= 2
@@ -101,12 +102,13 @@ def _names_above(grid: Grid, begin: int, first: Row) -> Row | None:
         return None
     for delimiter in (grid.delimiter, *DELIMITERS):
         names = split(text[start:end].lstrip("# "), delimiter)
-        if len(names) == grid.width and not any(map(cells.is_number, names)):
+        if len(names) == grid.width and not any(map(is_number, names)):
+            line = grid.source.line_at(start)
             grid.notes.add(
-                f"Took the names of the columns from line {grid.source.line_at(start):,}.",
+                f"Took the names of the columns from line {line:,}.",
                 warn=delimiter != grid.delimiter,
             )
-            return Row(names, start, first.start, len(names))
+            return Row(line, names, len(names), "", start=start, end=first.start)
     return None
 
 
@@ -154,7 +156,7 @@ def _is_data(grid: Grid, row: Row, others: list[Row]) -> bool:
         below = [other for other in below if other != row.cells] or below
         recurring = sum(cell in column_of(below, at) for at, cell in enumerate(row.cells))
         return 2 * recurring > len(row.cells)
-    words = [cell for cell in found if not cells.is_number(cell)]
+    words = [cell for cell in found if not is_number(cell)]
     if words:
         # A row of data with a slip in it is still no header.
         return 2 * len(words) < len(found) and all(cell[0].isdecimal() for cell in words)
@@ -178,7 +180,7 @@ def _numbers_are_names(grid: Grid, row: Row, others: list[Row]) -> bool:
     if not (from_zero or counting or (count > 2 and 4 * fractional >= 3 * count)):
         return False
     grid.notes.add(
-        f"The numbers in line {grid.line_of(row):,} were taken for the names of the columns. "
+        f"The numbers in line {row.line:,} were taken for the names of the columns. "
         "If they are data, pass " + argument("header_line", 0) + ".",
         warn=not (count > 12 or (from_zero and 2 * fractional > count)),
     )
@@ -197,11 +199,15 @@ def _has_row_names(grid: Grid, header: Row, body: list[Row]) -> bool:
         return (counting and start < 2) or isinstance(firsts[0], Quoted)
     # Under a title, the true header would be the one row with no numbers.
     like_data = grid.holds_numbers(body[0]) or not grid.numeric
-    return like_data and not any(map(cells.is_number, firsts))
+    return like_data and not any(map(is_number, firsts))
 
 
 def _is_units(grid: Grid, row: Row, others: list[Row]) -> bool:
-    if grid.holds_numbers(row) or row.broken:
+    # (1), (2), (3) number the columns, and are not the negative numbers of an account.
+    marks = [cell for cell in row.cells if cell]
+    if len(marks) > 1 and marks == [f"({at + 1})" for at in range(len(marks))]:
+        return True
+    if grid.holds_numbers(row) or row.is_broken:
         return False
     below = [other.cells for other in others]
     words = [
@@ -219,8 +225,8 @@ def _is_units(grid: Grid, row: Row, others: list[Row]) -> bool:
 
 def _mismatch(grid: Grid, header: Row, row: Row) -> Exception:
     return grid.source.error(
-        grid.line_of(header),
+        header.line,
         f"the header has {counted(len(header.cells), 'name')}, but the rows from line "
-        f"{grid.line_of(row):,} have {counted(grid.width, 'cell')}; name every column, put quotes "
+        f"{row.line:,} have {counted(grid.width, 'cell')}; name every column, put quotes "
         "around cells that hold the separator, or pass " + argument("header_line"),
     )

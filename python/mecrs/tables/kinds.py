@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InvalidDataError
-from ..formats.source import excerpt
 from ..graphs.labels import Label, shown
+from ..text.numbers import PLAIN
+from ..text.source import excerpt
 from . import doubts
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Column, Level, Numbers, as_categories
 from .limits import require_levels
@@ -22,7 +23,7 @@ Discrete = tuple[NDArray[np.uint16], tuple[Level, ...]]
 # Numbered answers are taken to be in order from here on. Two levels are in order either way.
 FEWEST_ORDERED = 3
 # A bin as pandas and R write it, such as (-0.9, 0.7].
-_END = r"\s*([-+]?(?:inf|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?))\s*"
+_END = rf"\s*([-+]?inf|{PLAIN['.'].pattern})\s*"
 _INTERVAL = re.compile(rf"[(\[]{_END},{_END}[)\]]", re.IGNORECASE | re.ASCII)
 
 

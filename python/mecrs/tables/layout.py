@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 
 from ..advice import argument
-from ..formats.source import Source, excerpt
 from ..graphs.labels import Label
+from ..text.rows import Row
+from ..text.source import Source, excerpt
 from . import cells
 from .footer import end_of_rows
-from .grid import SPREAD, Grid, Row
+from .grid import SPREAD, Grid
 from .header import header_and_first_rows
 from .notes import Notes, listed
 
@@ -57,7 +58,7 @@ def find_layout(
     else:
         names = list(range(max(grid.width, len(body[0].cells))))
         if header_line is None:
-            line = grid.line_of(body[0])
+            line = body[0].line
             notes.add(
                 f"Line {line:,} looks like data, so the columns were named 0 to {len(names) - 1}. "
                 "If it holds their names, pass " + argument("header_line", line) + ".",

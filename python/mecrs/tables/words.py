@@ -1,6 +1,5 @@
 """Decides what a column of text holds: numbers, or the levels of a category."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,8 +10,9 @@ import numpy as np
 
 from ..advice import argument
 from ..errors import InvalidDataError
-from ..formats.source import excerpt
 from ..graphs.labels import Label, shown
+from ..text.numbers import TRUTH, decimal_marks, is_debit, number_in
+from ..text.source import excerpt
 from . import cells, screening
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Given, Offer
 from .notes import columns_named, listed, naming
@@ -61,8 +61,18 @@ class Interpreter:
             code for code, cell in enumerate(text.cells) if not cells.stands_for_no_number(cell)
         ]
         decimal = self._decimal_mark(text)
-        found = {code: cells.number_in(text.cells[code], decimal or ".") for code in present}
+        found = {code: number_in(text.cells[code], decimal or ".") for code in present}
         numbers = {code: number for code, number in found.items() if number}
+        debits = [code for code, it in numbers.items() if it[0] <= 0 and is_debit(text.cells[code])]
+        if debits and kind != "continuous" and _are_few_and_whole(numbers):
+            # Such as the grade 2-, or the answers (1) and (2).
+            for code in debits:
+                del numbers[code]
+        elif debits and len(numbers) == len(present):
+            notes = self._doubts if len(debits) == len(numbers) else self._assumed
+            notes["In {}, brackets or a last minus were taken to mark negative numbers."].append(
+                name
+            )
         words = [code for code in present if code not in numbers]
         if numbers and not words:
             if kind != "discrete" or not _are_codes(text, numbers):
@@ -91,7 +101,7 @@ class Interpreter:
 
     def _decimal_mark(self, text: _Text) -> str | None:
         """The mark that the column's own cells call for, else the file's."""
-        marks = cells.decimal_marks(text.cells)
+        marks = decimal_marks(text.cells)
         return marks.pop() if len(marks) == 1 else self._offer.decimal
 
     def _numbers(
@@ -148,8 +158,8 @@ class Interpreter:
                 f"In {{}}, {marks} was read as a real category. If it means missing, empty those "
                 "cells."
             ].append(text.name)
-        if all(cell.lower() in cells.TRUTH for cell in present):
-            truths = [cells.TRUTH.get(cell.lower()) for cell in text.cells]
+        if all(cell.lower() in TRUTH for cell in present):
+            truths = [TRUTH.get(cell.lower()) for cell in text.cells]
             return text.column.renamed(truths, [False, True])
         values = [cells.text_in(cell) if cell in present else None for cell in text.cells]
         levels = [level for level in dict.fromkeys(values) if level is not None]
@@ -171,6 +181,11 @@ def _are_codes(text: _Text, numbers: dict[int, tuple[float, str]]) -> bool:
     return too_long or len(values) < len(spellings) or bool(_ambiguous_marks(text.cells))
 
 
+def _are_few_and_whole(numbers: dict[int, tuple[float, str]]) -> bool:
+    values = {number for number, _ in numbers.values()}
+    return len(values) <= FEW_VALUES and all(value.is_integer() for value in values)
+
+
 def _is_slip(text: _Text, numbers: dict[int, tuple[float, str]], words: list[int]) -> bool:
     """Whether this is a column of numbers with faults, and not one of categories or codes."""
     if not numbers:
@@ -178,8 +193,8 @@ def _is_slip(text: _Text, numbers: dict[int, tuple[float, str]], words: list[int
     counts = text.column.counts()
     in_numbers, in_words = counts[list(numbers)].sum(), counts[words].sum()
     values = {number for number, _ in numbers.values()}
-    whole = all(math.isfinite(value) and value.is_integer() for value in values)
-    if whole and len(values) <= FEW_VALUES:
+    whole = all(value.is_integer() for value in values)
+    if _are_few_and_whole(numbers):
         # Such as 1, 2, 3 and "4+", where each word is a level that recurs.
         return bool(
             in_numbers > in_words and (counts[words].min() == 1 or in_numbers > 99 * in_words)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from itertools import islice, product
 
 from ...graphs.converters.axes import SPELLINGS, are_counted, doubt_of_numbers
-from .. import table
-from ..source import MAX_TITLE_LINES, Source, excerpt
-from ..table import Row, number_in
+from ...text.numbers import entry_in
+from ...text.rows import Row, heads_row_names
+from ...text.source import MAX_TITLE_LINES, Source, excerpt
 from .rows import Layout, has_entries, is_code, is_remark, sliced
 
 # The names may be in one of the first few columns, and a few rows under their header.
@@ -29,7 +29,7 @@ def layout_by_names(source: Source, rows: list[Row]) -> Layout | None:
 def _may_be_entries(row: Row) -> bool:
     """A first row of NA,0,1 is no header over the rows 0 and 1."""
     corner = row.cells[0]
-    return all(map(is_code, row.cells[1:])) and not table.heads_row_names(corner)
+    return all(map(is_code, row.cells[1:])) and not heads_row_names(corner)
 
 
 def _is_stray(row: Row, size: int) -> bool:
@@ -69,7 +69,7 @@ def _under(
     doubtful = None
     for place in [*range(column + 1, start), *range(start + size, width)]:
         cells = [cell for row in named if (cell := row.cell(place))]
-        numbers = sum(number_in(cell) is not None for cell in cells)
+        numbers = sum(entry_in(cell) is not None for cell in cells)
         heading = header.cell(place - start + first)
         if cells and (numbers == len(cells) or (not heading and place > start)):
             return None

@@ -4,9 +4,9 @@ from collections import Counter
 
 from ...errors import MecrsError
 from ...graphs.converters.axes import are_counted, are_made_up, columns_of, doubt_of_numbers
-from .. import table
-from ..source import Source, excerpt
-from ..table import Row, number_in
+from ...text.numbers import entry_in
+from ...text.rows import Row, bad_quote, heads_row_names
+from ...text.source import Source, excerpt
 from .header import header_among
 from .rows import Layout, has_entries, is_code, is_remark, sliced
 
@@ -23,7 +23,7 @@ def layout_by_shape(
     if width == size + 1:
         header = header_among(source, above, body, delimiter, given)
         return _with_row_names(source, header, body)
-    if size > 1 and all(number_in(row.cells[0]) is None and row.cells[0] for row in body):
+    if size > 1 and all(entry_in(row.cells[0]) is None and row.cells[0] for row in body):
         raise source.error(
             body[0].line,
             f"a matrix must be square, but this has {size:,} named rows of {width - 1:,} numbers",
@@ -42,7 +42,7 @@ def _split(source: Source, rows: list[Row]) -> tuple[list[Row], list[Row]]:
     if not counts:
         broken = next((row for row in rows if row.is_broken), None)
         if broken:
-            raise source.error(broken.line, table.bad_quote(broken.text))
+            raise source.error(broken.line, bad_quote(broken.text))
         raise source.error(rows[0].line if rows else None, "a matrix needs rows of numbers")
     last = {len(row.cells): row.line for row in rows if has_entries(row)}
     width = max(counts, key=lambda width: (counts[width], last[width]))
@@ -76,7 +76,7 @@ def _split(source: Source, rows: list[Row]) -> tuple[list[Row], list[Row]]:
     ]
     for row in sorted([*strays, *body], key=lambda row: row.line):
         if row.is_broken:
-            raise source.error(row.line, table.bad_quote(row.text))
+            raise source.error(row.line, bad_quote(row.text))
         if len(row.cells) != width or not body[0].line <= row.line <= body[-1].line:
             raise source.error(
                 row.line,
@@ -89,7 +89,7 @@ def _is_stray(row: Row, width: int) -> bool:
     """Whether a row outside the entries may be one of theirs. A note starts with a word."""
     if is_remark(row):
         return False
-    starts_with_number = number_in(row.cells[0]) is not None and len(row.cells) > 1
+    starts_with_number = entry_in(row.cells[0]) is not None and len(row.cells) > 1
     if len(row.cells) >= width - 1 and any(map(is_code, row.cells[1:])):
         return starts_with_number or has_entries(row)
     return starts_with_number and has_entries(row)
@@ -97,7 +97,7 @@ def _is_stray(row: Row, width: int) -> bool:
 
 def _starts_with_title(rows: list[Row]) -> bool:
     """Whether the first row has words among its cells, above a square of numbers."""
-    words = sum(number_in(cell) is None for cell in rows[0].cells)
+    words = sum(entry_in(cell) is None for cell in rows[0].cells)
     return len(rows) > len(rows[0].cells) > 1 and words > 1 and not _is_numbers(rows[0])
 
 
@@ -105,24 +105,24 @@ def _starts_with_header(rows: list[Row]) -> bool:
     """Whether the first of these rows, which has numbers in it, has them as names."""
     corner, *names = rows[0].cells
     starts = [row.cells[0] for row in rows[1:]]
-    if len(starts) == len(names) + 1 and (number_in(starts[-1]) is not None):
+    if len(starts) == len(names) + 1 and (entry_in(starts[-1]) is not None):
         return True
-    if not starts or number_in(corner) is not None or len(set(starts)) < len(starts):
+    if not starts or entry_in(corner) is not None or len(set(starts)) < len(starts):
         return False
     if not corner and len(rows) == len(rows[0].cells) and not rows[-1].cells[-1]:
         return False
-    if table.heads_row_names(corner) and (not corner or len(starts) == len(names)):
+    if heads_row_names(corner) and (not corner or len(starts) == len(names)):
         return True
     # Otherwise a first entry of NA would turn a row and a column into names.
     return len(starts) == len(names) and not all(map(is_code, names))
 
 
 def _is_numbers(row: Row) -> bool:
-    return len(row.cells) > 1 and all(number_in(cell) is not None for cell in row.cells[1:])
+    return len(row.cells) > 1 and all(entry_in(cell) is not None for cell in row.cells[1:])
 
 
 def _is_index(header: Row, body: list[Row]) -> bool:
-    has_corners = len(header.cells) > 2 and all(map(table.heads_row_names, header.cells[:2]))
+    has_corners = len(header.cells) > 2 and all(map(heads_row_names, header.cells[:2]))
     return has_corners and are_counted([row.cells[0] for row in body])
 
 
@@ -130,7 +130,7 @@ def _with_row_names(source: Source, header: Row | None, rows: list[Row]) -> Layo
     size = len(rows)
     names = [row.cells[0] for row in rows]
     body = [sliced(row, 1) for row in rows]
-    numbers = all(number_in(name) is not None for name in names)
+    numbers = all(entry_in(name) is not None for name in names)
     counted = are_counted(names)
     named = Layout(body, rows[0]._replace(cells=names), range(size), is_named=True)
     if header is None:
@@ -152,7 +152,7 @@ def _with_row_names(source: Source, header: Row | None, rows: list[Row]) -> Layo
         return Layout(body, header._replace(cells=by_column), order)
     if places.isdisjoint(names):
         # R and pandas number the rows and the columns that have no names.
-        if counted and table.heads_row_names(corner):
+        if counted and heads_row_names(corner):
             return Layout(body, columns, range(size), is_named=True)
         if are_made_up(columns.cells) and (not numbers or not corner):
             return named

@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from ...advice import argument
-from .. import table
+from ...text.numbers import entry_in
+from ...text.rows import DELIMITERS, Quoted, Row, bad_quote, name_in, split
+from ...text.source import Source, excerpt
 from ..prose import is_prose, is_surely_prose
-from ..source import Source, excerpt
-from ..table import Quoted, Row, number_in
 from .rows import is_remark
 
 _REMARK = re.compile(r"\s(#|//)")
@@ -33,7 +33,7 @@ def header_among(
     ]
     if given is not None:
         for candidate in reversed(found):
-            if given.issuperset(table.name_in(cell) for cell in candidate.row.cells[-size:]):
+            if given.issuperset(name_in(cell) for cell in candidate.row.cells[-size:]):
                 return candidate.row
         # A remark that names none of the vertices is no header.
         found = [c for c in found if not c.is_unusual or not given.isdisjoint(c.row.cells)]
@@ -70,8 +70,8 @@ def _readings(
             readings.append(_Candidate(row, delimiter, False))
             if not is_hashed:
                 return readings
-    for mark in dict.fromkeys([delimiter, *table.DELIMITERS]):
-        cells = table.split(text.lstrip("# ") if is_hashed else row.text, mark)
+    for mark in dict.fromkeys([delimiter, *DELIMITERS]):
+        cells = split(text.lstrip("# ") if is_hashed else row.text, mark)
         if len(cells) in widths and len(cells) > 1 and len(set(cells)) == len(cells):
             return [_Candidate(row._replace(cells=cells), mark, True), *readings]
     return readings
@@ -85,17 +85,17 @@ def _check_last_title(
     if last is None or any(candidate.row.line == last.line for candidate in found):
         return
     if last.is_broken and delimiter in last.text and not is_prose(last.text):
-        raise source.error(last.line, table.bad_quote(last.text))
+        raise source.error(last.line, bad_quote(last.text))
     is_title = is_prose(last.text) and " " in last.text and not isinstance(last.cells[0], Quoted)
-    if (len(last.cells) > 1 and not is_title) or number_in(last.cells[0]) is not None:
+    if (len(last.cells) > 1 and not is_title) or entry_in(last.cells[0]) is not None:
         raise source.error(
             last.line,
             f"the header has {len(last.cells):,} cells for {size:,} rows; if it is a title, start "
             'it with "# "',
         )
     # A header with a name too few or too many, between other marks.
-    for mark in table.DELIMITERS[:-1]:
-        if len(table.split(last.text, mark)) > max(size - 2, 1) and not found:
+    for mark in DELIMITERS[:-1]:
+        if len(split(last.text, mark)) > max(size - 2, 1) and not found:
             if not is_title:
                 source.note(last.line, f"{excerpt(last.text)} was taken as a title")
             return
@@ -110,14 +110,14 @@ def _unusual_header(
     # Between spaces, nothing tells names from a comment of as many words.
     is_text = mark == " " or (is_padded and is_prose(row.text))
     # Settings such as seed=1,p=3 and dates such as "Garden, May, 2020" are no names.
-    has_number = any(number_in(cell) is not None for cell in row.cells)
-    has_word = any(number_in(cell) is None for cell in row.cells)
+    has_number = any(entry_in(cell) is not None for cell in row.cells)
+    has_word = any(entry_in(cell) is None for cell in row.cells)
     is_text |= all("=" in cell for cell in row.cells)
     is_text |= mark + " " in row.text and has_number and has_word
     if mark != delimiter:
-        are_words = all(" " not in cell and number_in(cell) is None for cell in row.cells)
+        are_words = all(" " not in cell and entry_in(cell) is None for cell in row.cells)
         is_text |= delimiter != " " or row.is_comment or is_padded or not are_words
-    has_row_names = len(body[0].cells) > len(body) and number_in(body[0].cells[0]) is None
+    has_row_names = len(body[0].cells) > len(body) and entry_in(body[0].cells[0]) is None
     if is_text or has_row_names:
         if not is_surely_prose(row.text):
             is_written_alike = row.is_comment and mark == delimiter
@@ -141,7 +141,7 @@ def _unusual_header(
 
 def _holds_units(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell]
-    if all(number_in(cell) is not None for cell in cells):
+    if all(entry_in(cell) is not None for cell in cells):
         return False
     return len(set(cells)) < len(cells) or all(_UNIT.fullmatch(cell) for cell in cells)
 

@@ -12,11 +12,11 @@ from ...errors import InvalidArgumentError, InvalidGraphError
 from ...graphs.converters.conventions import Array, Entries, EntryError, checked_convention, decode
 from ...graphs.converters.matrices import Parts, labels_for
 from ...graphs.labels import Label, Vertices
-from .. import table
+from ...text.numbers import entry_in
+from ...text.rows import name_in, rows_in
+from ...text.source import MAX_TITLE_LINES, Source, excerpt
 from ..advice import advice
 from ..names import Builder
-from ..source import MAX_TITLE_LINES, Source, excerpt
-from ..table import number_in
 from .by_names import layout_by_names
 from .by_shape import layout_by_shape
 from .rows import PLACEHOLDERS, Layout, delimiter_of, without_margin
@@ -73,7 +73,7 @@ def is_headed_by(source: Source, headings: list[str], *, are_usual: bool) -> boo
 
 def _layout(source: Source, delimiter: str, given: set[str] | None) -> Layout:
     # An edge list or a table of data is long and narrow, and need not be held whole to see that.
-    remaining = table.rows(source, delimiter)
+    remaining = rows_in(source, delimiter)
     first = list(islice(remaining, 2 * MAX_TITLE_LINES))
     width = max((len(row.cells) for row in first), default=0)
     if len(first) == 2 * MAX_TITLE_LINES and width < MAX_TITLE_LINES // 2:
@@ -95,7 +95,7 @@ def _cells(source: Source, layout: Layout, delimiter: str) -> list[_Cell]:
         layout.is_named
         and delimiter != " "
         and not any(
-            number_in(text) == 0
+            entry_in(text) == 0
             for at, row in placed
             for column, text in enumerate(row.cells)
             if text and column != at
@@ -111,7 +111,7 @@ def _cells(source: Source, layout: Layout, delimiter: str) -> list[_Cell]:
         for column, text in enumerate(row.cells + padding):
             if text == "0" or (skips_empty and not text) or (skips_diagonal and column == at):
                 continue
-            if (value := number_in(text)) is None:
+            if (value := entry_in(text)) is None:
                 what = excerpt(text) if text else "an empty cell"
                 raise source.error(row.line, f"{what} is not a number; write 0 for no edge")
             if value:
@@ -124,7 +124,7 @@ def _labels(layout: Layout, builder: Builder, delimiter: str) -> tuple[Sequence[
     """The labels, and the vertex of each column."""
     size = len(layout.body)
     if layout.names is not None:
-        names = [table.name_in(cell, delimiter) for cell in layout.names.cells]
+        names = [name_in(cell, delimiter) for cell in layout.names.cells]
         # Where the rows are only counted, `vertices` may name them in turn.
         if not (layout.is_counted and builder.has_vertices) or all(map(builder.is_given, names)):
             numbers = np.array(builder.declare(names, layout.names.line))

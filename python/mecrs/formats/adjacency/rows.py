@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from .. import table
-from ..source import MAX_TITLE_LINES, Source
-from ..table import Row, number_in
+from ...text.numbers import entry_in
+from ...text.rows import DELIMITERS, Row, row_at, split
+from ...text.separator import separator_of
+from ...text.source import MAX_TITLE_LINES, Source
 
 # What stands on a diagonal for "does not apply".
 PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", ".", "x", "X", "*", "NA", "N/A", "NaN", "nan"})
@@ -32,22 +33,19 @@ class Layout(NamedTuple):
 def delimiter_of(source: Source) -> str | None:
     """What best separates the numbers in the last rows, or None if they are not rows of numbers."""
     lines = _last_lines(source)
-    scores = {
-        delimiter: sum(max(_score(line, delimiter), 0) for line in lines)
-        for delimiter in table.DELIMITERS
-    }
-    best = max(table.DELIMITERS, key=scores.__getitem__)
-    if scores[best]:
-        return best
-    return "," if lines and number_in(lines[0].strip()) is not None else None
+    # Titles and notes would outvote the rows of a small matrix.
+    scores = [max(_likeness(line, delimiter) for delimiter in DELIMITERS) for line in lines]
+    if (best := max(scores, default=0)) > 0:
+        return separator_of([it for it, at in zip(lines, scores, strict=True) if 2 * at >= best])
+    return "," if lines and entry_in(lines[0].strip()) is not None else None
 
 
 def has_rows_of_numbers(source: Source, delimiter: str) -> bool:
     """Whether one of the last rows has nothing but entries after its first cell."""
     for line in _last_lines(source):
-        cells = [cell for cell in table.split(line, delimiter) if cell]
+        cells = [cell for cell in split(line, delimiter) if cell]
         if any(map(is_code, cells[1:])) and all(
-            number_in(cell) is not None for cell in cells[1:_SAMPLE_CELLS]
+            entry_in(cell) is not None for cell in cells[1:_SAMPLE_CELLS]
         ):
             return True
     return False
@@ -79,15 +77,15 @@ def has_entries(row: Row) -> bool:
     cells = row.cells[1:_SAMPLE_CELLS] or row.cells
     numbers, words = _counts(cells)
     if not numbers and not words:
-        return number_in(row.cells[0]) is not None
+        return entry_in(row.cells[0]) is not None
     # A note may have a year in it, but no matrix has a row of years.
-    is_entry = number_in(row.cells[0]) is not None or any(map(is_code, cells))
+    is_entry = entry_in(row.cells[0]) is not None or any(map(is_code, cells))
     return is_entry and numbers >= max(words, 1)
 
 
 def is_code(cell: str) -> bool:
     """Whether this cell is an entry in some convention."""
-    return number_in(cell) in (-1, 0, 1, 2)
+    return entry_in(cell) in (-1, 0, 1, 2)
 
 
 def is_remark(row: Row) -> bool:
@@ -96,7 +94,7 @@ def is_remark(row: Row) -> bool:
 
 
 def _counts(cells: list[str]) -> tuple[int, int]:
-    numbers = sum(number_in(cell) is not None for cell in cells)
+    numbers = sum(entry_in(cell) is not None for cell in cells)
     return numbers, len(cells) - numbers - sum(cell in PLACEHOLDERS for cell in cells)
 
 
@@ -106,13 +104,14 @@ def _last_lines(source: Source) -> list[str]:
     return list(islice((line for line in filled if not line.startswith("# ")), _SAMPLE_LINES))
 
 
-def _score(line: str, delimiter: str) -> float:
+def _likeness(line: str, delimiter: str) -> float:
     """How much this line is like a row of entries."""
     if delimiter == " " and re.search(r"\d[;|]|\d, ", line):
         return 0
-    found = table.row_at(line + "\n", 0, delimiter)
+    found = row_at(line + "\n", 0, delimiter)
     cells = found[0][1:_SAMPLE_CELLS] if found else []
     numbers, words = _counts(cells)
     score = numbers + (len(cells) - numbers - words) / 2 - words * 0.75
-    # A title or a name may have a space before a number too, and a tab is also a space.
-    return score - _SPACE_HANDICAP if delimiter == " " else score
+    # A title or a name may have a space before a number too, and a note may end in a year.
+    score -= _SPACE_HANDICAP * (delimiter == " ")
+    return score if any(cell in PLACEHOLDERS or is_code(cell) for cell in cells) else score / 10

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InvalidGraphError, TooLargeError
 from ...graphs.converters.conventions import encode
 from ...graphs.converters.matrices import Parts
-from .. import table
+from ...text.rows import cell_for
 from ..names import names_to_write
 
 # The most for which the file stays within the size that can be read again.
@@ -29,7 +29,7 @@ def write(parts: Parts, delimiter: str, convention: str) -> Iterator[str]:
     """The lines of a matrix, with a header and row names."""
     size = len(parts.labels)
     check_size(size)
-    names = [table.cell_for(name, delimiter) for name in names_to_write(parts)]
+    names = [cell_for(name, delimiter) for name in names_to_write(parts)]
     rows, columns, values = encode(parts.directed, parts.undirected, convention)
     bounds = np.searchsorted(rows, np.arange(size + 1))
     yield delimiter.join(["", *names])

@@ -4,8 +4,8 @@ import re
 from itertools import islice
 from urllib.parse import unquote
 
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
 
 # A name, its roles (such as E for the exposure) or 1 for none, and its place in the drawing.
 _VERTEX = re.compile(r"(\S+) +([0-9EOAUS]+)( +@\S+,\S+)?")

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...errors import MecrsError, TooLargeError
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
 from .tokens import RESERVED, Token, tokens
 
 MAX_NESTING = 100

@@ -5,8 +5,8 @@ from itertools import islice
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import MAX_TITLE_LINES, Source, excerpt
 from ..names import Builder
-from ..source import MAX_TITLE_LINES, Source, excerpt
 from .old_form import is_old_form, read_old_form
 from .parser import Parser
 from .plain import is_plain, read_plain

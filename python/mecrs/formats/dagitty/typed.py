@@ -7,9 +7,9 @@ and keep each on its line.
 import re
 
 from ...advice import argument
+from ...text.source import Source, excerpt
 from ..names import Builder
 from ..prose import is_prose
-from ..source import Source, excerpt
 from .tokens import ARROW, COMMENT, RESERVED, tokens
 
 _BULLET = re.compile(r"\s*(?:\(?\d+[.):]|[-*•])\s+(?=[\w\"{])")

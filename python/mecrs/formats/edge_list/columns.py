@@ -3,9 +3,9 @@
 import re
 from typing import Literal, TypeAlias
 
-from .. import table
-from ..source import Source, excerpt
-from ..table import Row, number_in
+from ...text.numbers import entry_in
+from ...text.rows import Row, heads_row_names, name_in
+from ...text.source import Source, excerpt
 from .header import Header
 
 Kind: TypeAlias = Literal["->", "<-", "--"]
@@ -55,7 +55,7 @@ class Columns:
                 self._kinds.append((at, _DIRECTED.fullmatch(heading)))
             elif _WEIGHT.fullmatch(heading) and self._weight is None:
                 self._weight = at
-            elif values and not table.heads_row_names(cell.strip()):
+            elif values and not heads_row_names(cell.strip()):
                 self._ignored.append(cell)
             elif not cell and at > max(header.tail, header.head) and values:
                 self._ignored.append(f"column {at + 1}")
@@ -88,7 +88,7 @@ class Columns:
             )
 
     def _cell(self, row: Row, at: int) -> str:
-        return table.name_in(row.cell(at + self._shift)).strip()
+        return name_in(row.cell(at + self._shift)).strip()
 
     def _kind_in(self, row: Row, at: int, question: re.Match[str] | None) -> Kind:
         value = self._cell(row, at)
@@ -109,4 +109,4 @@ class Columns:
 
 
 def _answer(cell: str) -> float | None:
-    return _ANSWERS.get(cell.lower(), number_in(cell))
+    return _ANSWERS.get(cell.lower(), entry_in(cell))

@@ -3,10 +3,10 @@
 import re
 from collections import Counter, deque
 
-from .. import table
+from ...text.numbers import entry_in
+from ...text.rows import Quoted, Row, name_in, split
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
-from ..table import Quoted, Row, number_in
 from .header import Header, is_heading, is_second_header
 
 # What programs write for a missing value.
@@ -106,7 +106,7 @@ class Doubts:
             return
         names = self._tails.keys() | self._heads.keys()
         n_spaced = sum(" " in name for name in names)
-        n_numbers = sum(number_in(name) is not None for name in names)
+        n_numbers = sum(entry_in(name) is not None for name in names)
         if may_lack_header and n_numbers < len(names) and len(self._lone_ends(self._first)) == 2:
             self._warn("first", self._first[0], "was read as an edge; remove it if it is a title")
         for edge in (*self._suspects, self._last):
@@ -123,7 +123,7 @@ class Doubts:
         lone = self._lone_ends(edge)
         # The only names with spaces, or the only numbers, are unlike those of vertices.
         is_odd = 0 < sum(" " in name for name in lone) == n_spaced
-        is_number = 0 < sum(number_in(name) is not None for name in lone) == n_numbers
+        is_number = 0 < sum(entry_in(name) is not None for name in lone) == n_numbers
         if edge[0].follows_gap and self._n_gaps < self._n_rows:
             return len(lone) == 2 or is_odd or is_number or any(map(_FOOTER.search, lone))
         if edge is self._last and any(map(_FOOTER.search, lone)):
@@ -203,14 +203,14 @@ def check_titles(source: Source, header: Header, builder: Builder) -> None:
     for number, _, line in source.lines():
         if number >= header.line:
             return
-        cells = table.split(line, header.delimiter)
+        cells = split(line, header.delimiter)
         if not (cells or is_noted) and f'"{header.delimiter}"' in line:
             source.note(number, f"{excerpt(line)} is above the header, and was taken as a title")
             is_noted = True
         if line.startswith("#") or not max(header.tail, header.head) < len(cells):
             continue
         ends = cells[header.tail], cells[header.head]
-        is_known = all(ends) and any(table.name_in(end) in builder.numbers for end in ends)
+        is_known = all(ends) and any(name_in(end) in builder.numbers for end in ends)
         if len(cells) == len(header.cells) and is_known:
             raise source.error(
                 number,

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from .. import table
-from ..source import MAX_TITLE_LINES, Source
+from ...text.rows import DELIMITERS, Quoted, Row, heads_row_names, split
+from ...text.separator import separator_of
+from ...text.source import MAX_TITLE_LINES, Source
 
 _USUAL = (("from", "to"), ("source", "target"), ("parent", "child"), ("cause", "effect"))
 _PAIRS = (
@@ -54,7 +55,7 @@ def is_heading(name: str) -> bool:
     return bool(_HEADING.fullmatch(_bare(name)))
 
 
-def is_second_header(row: table.Row) -> bool:
+def is_second_header(row: Row) -> bool:
     """Whether a row under the header is like one. Vertices are often called node1 and node2."""
     ends = ends_among(row.cells[:10]) if _ANY_TAIL.search(row.text.lower()) else None
     return ends is not None and not _NUMBERED.fullmatch(row.cells[ends[0]])
@@ -96,7 +97,7 @@ def find_header(source: Source) -> Header | None:
             if (not found or _is_comment(source, found)) and _fits_rows(source, header):
                 found = header
                 continue
-        if found and not is_comment and len(table.split(line, found.delimiter)) > 1:
+        if found and not is_comment and len(split(line, found.delimiter)) > 1:
             break
     return found
 
@@ -112,14 +113,8 @@ def is_from_networkx(source: Source) -> bool:
 
 
 def delimiter_of_rows(source: Source) -> str | None:
-    """What splits most of the first lines into two cells or more, with spaces as a last resort."""
-    lines = list(islice(_uncommented(source), 50))
-    counts = {
-        delimiter: sum(len(table.split(line, delimiter)) > 1 for line in lines)
-        for delimiter in table.DELIMITERS
-    }
-    best = max(table.DELIMITERS, key=lambda d: counts[d] * (1 if d == " " else 2))
-    return best if counts[best] else None
+    """What separates the cells of the first lines."""
+    return separator_of(list(islice(_uncommented(source), 50)))
 
 
 def _uncommented(source: Source) -> Iterator[str]:
@@ -142,20 +137,20 @@ def _bare(heading: str) -> str:
 def _header_in(line: str) -> Header | None:
     if not _ANY_TAIL.search(line.lower()):
         return None
-    for delimiter in table.DELIMITERS:
+    for delimiter in DELIMITERS:
         # A column of row numbers may be headed "#".
         is_comment = line.lstrip().startswith(("#", "%")) and not (
             delimiter != " " and line.lstrip()[1:].lstrip(" ").startswith(delimiter)
         )
-        cells = table.split(line.lstrip().lstrip("#% ") if is_comment else line, delimiter)
+        cells = split(line.lstrip().lstrip("#% ") if is_comment else line, delimiter)
         if not (ends := ends_among(cells)):
             continue
         tail, head, is_usual = ends
-        is_wordy = delimiter == " " and len(cells) > 2 and not isinstance(cells[0], table.Quoted)
+        is_wordy = delimiter == " " and len(cells) > 2 and not isinstance(cells[0], Quoted)
         # A title may well have the words "from" and "to" in it.
         if is_wordy:
             first = min(tail, head)
-            if first > table.heads_row_names(cells[0]) or abs(tail - head) > 2:
+            if first > heads_row_names(cells[0]) or abs(tail - head) > 2:
                 continue
         is_sure = is_usual and not (is_comment or is_wordy)
         return Header(delimiter, cells, tail, head, is_usual, is_sure)
@@ -165,9 +160,7 @@ def _header_in(line: str) -> Header | None:
 def _fits_rows(source: Source, header: Header) -> bool:
     """Whether the rows below bear out a header that may be a title, or an edge."""
     lines = source.text[header.end : header.end + 100_000].split("\n", 20)[:20]
-    rows = [
-        table.split(line, header.delimiter) for line in lines if line.strip()[:2] not in ("", "# ")
-    ]
+    rows = [split(line, header.delimiter) for line in lines if line.strip()[:2] not in ("", "# ")]
     # Node1,Node2 is itself an edge if it stands alone, or above Node3,Node4.
     if _NUMBERED.fullmatch(header.cells[header.tail]) and (
         not rows or any(_NUMBERED.fullmatch(cell) for row in rows for cell in row)

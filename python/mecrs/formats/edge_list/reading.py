@@ -10,10 +10,10 @@ from ...advice import argument
 from ...graphs.converters.conventions import distinct, split_arcs
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
-from .. import table
+from ...text.numbers import entry_in
+from ...text.rows import Quoted, Row, bad_quote, name_in, rows_in, split
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
-from ..table import Quoted, Row, number_in
 from .columns import Columns, is_mark
 from .doubts import Doubts, check_titles, is_telling
 from .header import Header, attributes_in, delimiter_of_rows, find_header, is_from_networkx, line_of
@@ -54,7 +54,7 @@ class _Reader:
         self._first_vertex = 0
         # R puts every name in quotes, so there a bare NA is none.
         self._quotes_names = isinstance(header.cells[header.tail], Quoted) and not any(
-            cell and cell != "NA" and not isinstance(cell, Quoted) and number_in(cell) is None
+            cell and cell != "NA" and not isinstance(cell, Quoted) and entry_in(cell) is None
             for row in sample
             for cell in self._ends(row)
         )
@@ -88,7 +88,7 @@ class _Reader:
         tails, heads = [], []
         for (number, _, line), tail, head in rows:
             if tail in telling or head in telling or number in outer:
-                self._read_row(Row(number, table.split(line, delimiter), 2, line))
+                self._read_row(Row(number, split(line, delimiter), 2, line))
             else:
                 builder.edge(builder.vertex(tail, number), builder.vertex(head, number), number)
                 tails.append(tail)
@@ -117,7 +117,7 @@ class _Reader:
     def _rows(self) -> Iterator[Row]:
         if self._from_networkx:
             return _networkx_rows(self._source, self._header.delimiter)
-        rows = table.rows(self._source, self._header.delimiter, self._header.end)
+        rows = rows_in(self._source, self._header.delimiter, self._header.end)
         return (row for row in rows if not _RULE.fullmatch(row.text))
 
     def _uncommented(self) -> Iterable[Row]:
@@ -143,7 +143,7 @@ class _Reader:
     def _check_shape(self, row: Row) -> None:
         header = self._header
         if row.is_broken:
-            raise self._source.error(row.line, table.bad_quote(row.text))
+            raise self._source.error(row.line, bad_quote(row.text))
         if len(row.cells) > self._width and not self._ends_in_comment(row):
             above = "the header" if header.end else "an edge"
             raise self._source.error(
@@ -184,7 +184,7 @@ class _Reader:
             self._doubts.see_vertex(row, names[0])
 
     def _vertex(self, cell: str, row: Row) -> int:
-        return self._builder.vertex(table.name_in(cell, self._header.delimiter), row.line)
+        return self._builder.vertex(name_in(cell, self._header.delimiter), row.line)
 
     def _has_unheaded_row_names(self) -> bool:
         """Whether each row starts with a number that has no heading, as R's write.table has it."""
@@ -208,8 +208,8 @@ class _Reader:
             by_quotes &= isinstance(first, Quoted) and (alike or isinstance(row.cells[-1], Quoted))
             starts = {start for start in starts if first == str(start + count)}
             has_gap &= not row.text.startswith(" ")
-            has_words[0] |= number_in(row.cells[1]) is None
-            has_words[1] |= number_in(row.cells[-1]) is None
+            has_words[0] |= entry_in(row.cells[1]) is None
+            has_words[1] |= entry_in(row.cells[-1]) is None
         # In 1,2,a the first two cells may be the edge, and in 1,a,2 the last may be a weight.
         return bool(labels) and (by_quotes or (bool(starts) and (has_gap or all(has_words))))
 
@@ -228,7 +228,7 @@ def _implied_header(source: Source) -> Header:
     if delimiter is None:
         number, _, text = next(source.lines())
         raise source.error(number, f"{excerpt(text)} is no edge, such as rain,wet")
-    rows = (row for row in table.rows(source, delimiter) if not _is_remark(row))
+    rows = (row for row in rows_in(source, delimiter) if not _is_remark(row))
     first = next(rows, None)
     line = first.line if first else 1
     if first and len(first.cells) == 3 and not is_from_networkx(source):
@@ -236,7 +236,7 @@ def _implied_header(source: Source) -> Header:
             return Header(delimiter, ["", "kind", ""], 0, 2, line=line)
         if is_mark(first.cells[2]):
             return Header(delimiter, ["", "", "kind"], 0, 1, line=line)
-        if number_in(first.cells[2]) is not None:
+        if entry_in(first.cells[2]) is not None:
             source.note(line, "the first two columns were read as an edge, and the third as weight")
             return Header(delimiter, ["", "", "weight"], 0, 1, line=line)
     return Header(delimiter, ["", ""], 0, 1, line=line)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...graphs.converters.matrices import Parts
-from .. import table
+from ...text.rows import cell_for, quoted
 from ..names import names_to_write
 from .doubts import PLACEHOLDERS
 from .header import is_heading
@@ -22,7 +22,7 @@ def write(parts: Parts, delimiter: str) -> Iterator[str]:
 
 def _cell(name: str, delimiter: str) -> str:
     """In quotes, a name differs from a heading and from a missing value."""
-    cell = table.cell_for(name, delimiter)
+    cell = cell_for(name, delimiter)
     if cell == name and (is_heading(name) or name in PLACEHOLDERS or name.lower() == "total"):
-        return table.quoted(name)
+        return quoted(name)
     return cell

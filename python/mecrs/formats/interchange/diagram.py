@@ -10,8 +10,8 @@ from ...advice import argument
 from ...graphs.converters.conventions import distinct, split_arcs
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
 
 # The ids that programs make up: 7, n7, node7, and yEd's n0::n7 for a node in a group.
 _SERIAL = re.compile(r"(?:n|node)?[0-9]+|n[0-9]+::n[0-9:n]+")

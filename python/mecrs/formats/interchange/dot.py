@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import MAX_NAME_LENGTH, names_to_write
-from ..source import Source, excerpt
 from .diagram import Diagram
 from .dot_parser import Attributes, Parser
 from .dot_tokens import Token

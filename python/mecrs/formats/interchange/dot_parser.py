@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 from ...advice import argument
 from ...errors import MecrsError
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 from .diagram import Diagram
 from .dot_tokens import IDS, Token, tokens
 from .scanning import check_depth, too_large

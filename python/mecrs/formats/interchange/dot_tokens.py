@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...advice import argument
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 
 KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 IDS = ("word", "string", "html")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import Builder
-from ..source import Source, excerpt
 
 
 class Families:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import names_to_write, unwritable
-from ..source import Source, excerpt
 from .diagram import TRUTH, Diagram, arcs_of
 from .scanning import Scanner, check_depth
 

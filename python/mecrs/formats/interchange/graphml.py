@@ -6,8 +6,8 @@ from itertools import islice
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import names_to_write
-from ..source import Source, excerpt
 from .diagram import TRUTH, Diagram, arcs_of, tells_kind
 from .markup import Element, misplaced, require_no_text, root_of
 

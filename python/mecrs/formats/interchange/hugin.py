@@ -5,7 +5,7 @@ from typing import Any
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 from .families import Families
 from .scanning import Scanner, too_large
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from ...base.limits import require_memory
 from ...errors import MecrsError
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 from .scanning import check_depth, too_large
 
 # Expat scans an unfinished tag again with each chunk, so its length is bounded.

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from ...errors import InvalidGraphError
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
+from ...text.source import Source, excerpt
 from ..names import names_to_write, unwritable
-from ..source import Source, excerpt
 from .families import Families
 from .scanning import Scanner
 

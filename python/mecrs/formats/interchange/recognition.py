@@ -3,7 +3,7 @@
 import re
 from itertools import islice, pairwise
 
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 from .model_string import LEAD
 from .scanning import Scanner
 

@@ -3,7 +3,7 @@
 import re
 
 from ...errors import MecrsError, TooLargeError
-from ..source import Source, excerpt
+from ...text.source import Source, excerpt
 
 MAX_NESTING = 100
 

@@ -2,7 +2,7 @@
 
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
-from ..source import Source
+from ...text.source import Source
 from .families import Families
 from .markup import Element, misplaced, require_no_text, root_of
 

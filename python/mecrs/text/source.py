@@ -43,6 +43,8 @@ class Source:
     text: str = ""
     notes: list[str] = field(default_factory=list)
     fault: type[MecrsError] = InvalidGraphError
+    # An offset and its line, so that a walk near the end of a long text counts its lines once.
+    _counted: tuple[int, int] = field(default=(0, 1), init=False, repr=False, compare=False)
 
     def lines(self, start: int = 0) -> Iterator[tuple[int, int, str]]:
         """The number, offset and text of each line from offset `start` that is not blank."""
@@ -55,7 +57,10 @@ class Source:
 
     def line_at(self, offset: int) -> int:
         """The number of the line that holds this character."""
-        return self.text.count("\n", 0, offset) + 1
+        last, line = self._counted
+        line += self.text.count("\n", last, offset) - self.text.count("\n", offset, last)
+        self._counted = offset, line
+        return line
 
     def located(self, line: int | None, message: str) -> str:
         """`message`, after the name of the file and the line."""

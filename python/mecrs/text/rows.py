@@ -7,7 +7,7 @@ rejects a space after a closing quote or lets an unclosed one swallow the lines 
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .source import Source, excerpt
 
@@ -25,10 +25,10 @@ _CELL_STARTS = {False: "(^|;)", True: "(^|[;,])"}
 _TO_ESCAPE = {tabs: re.compile(start + _FORMULA) for tabs, start in _CELL_STARTS.items()}
 _ESCAPED = {tabs: re.compile(f"{start}'{_FORMULA}") for tabs, start in _CELL_STARTS.items()}
 
-_NUMBER = re.compile(r"[-+−]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
-_USUAL = {"0": 0.0, "1": 1.0, "false": 0.0, "true": 1.0}
 # Finding that a quote is not closed may take the rest of the text, so it is done few times.
 _MOST_BAD_QUOTES = 20
+
+_Cell = TypeVar("_Cell")
 
 
 class Quoted(str):
@@ -48,6 +48,14 @@ class Row(NamedTuple):
     follows_gap: bool = False
     # Its quotes do not fit, and its one cell is all its text.
     is_broken: bool = False
+    # The offsets of the row and of what follows it.
+    start: int = 0
+    end: int = 0
+
+    @property
+    def filled(self) -> int:
+        """How many cells are not empty."""
+        return len(self.cells) - self.cells.count("")
 
     @property
     def is_comment(self) -> bool:
@@ -59,14 +67,14 @@ class Row(NamedTuple):
         return self.cells[at] if at < len(self.cells) else ""
 
 
-def rows(source: Source, delimiter: str, start: int = 0) -> Iterator[Row]:
+def rows_in(source: Source, delimiter: str, start: int = 0) -> Iterator[Row]:
     """Each row from offset `start`, comments included."""
     resume, expected, n_broken = start, start, 0
     for number, offset, line in source.lines(start):
         if offset < resume:
             continue
         found: tuple[list[str], int] | None
-        if '"' not in line or line.lstrip().startswith("# "):
+        if '"' not in line or line.lstrip().startswith(("# ", "##")):
             # A quote in a comment does not reach into the next line.
             found = row_at(line + "\n", 0, delimiter) or ([line.strip()], 0)
             found = found[0], offset + len(line) + 1
@@ -78,16 +86,8 @@ def rows(source: Source, delimiter: str, start: int = 0) -> Iterator[Row]:
         cells, resume = found or ([line.strip()], offset + len(line) + 1)
         width = len(cells)
         if trimmed(cells):
-            yield Row(number, cells, width, line, offset > expected, found is None)
+            yield Row(number, cells, width, line, offset > expected, found is None, offset, resume)
             expected = resume
-
-
-def number_in(cell: str) -> float | None:
-    """The number in a cell, which may have a decimal comma or be TRUE or FALSE."""
-    if (value := _USUAL.get(cell.lower())) is not None:
-        return value
-    cell = cell.strip()
-    return float(cell.replace(",", ".").replace("−", "-")) if _NUMBER.fullmatch(cell) else None
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -141,7 +141,7 @@ def _unquoted(line: str, delimiter: str) -> list[str]:
     return trimmed([cell.strip() for cell in line.split(delimiter)])
 
 
-def trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[_Cell]) -> list[_Cell]:
     """The same list, without its trailing empty cells."""
     while cells and not cells[-1]:
         cells.pop()

@@ -1,0 +1,1 @@
+"""What graph files and tables share: bytes, text, rows of cells, numbers and workbooks."""
