@@ -15,9 +15,9 @@ import numpy as np
 
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
-    from mecrs.tables import delimited
     from mecrs.tables.cleaning import Request, cleaned
-    from mecrs.tables.files import offer_of_bytes
+    from mecrs.tables.sources import delimited
+    from mecrs.tables.sources.files import Reading, offer_of_bytes
     from mecrs.text.unpacking import unpacked
 
 PATH = Path("table")
@@ -52,7 +52,9 @@ def read(data, request, *options):
     """The table, or None if it is refused."""
     try:
         data = unpacked(PATH, data, require_room, mecrs.InvalidDataError)
-        return mecrs.Table._of(cleaned(offer_of_bytes(PATH, data, *options), Request(**request)))
+        return mecrs.Table._of(
+            cleaned(offer_of_bytes(PATH, data, Reading(*options)), Request(**request))
+        )
     except mecrs.MecrsError:
         return None
 
@@ -93,7 +95,7 @@ def test_one_input(data):
     options = None, [None, None, None, 0, 1, 2][data[0] // 8 % 6], [None, None, *".,"][data[1] % 4]
     with mock.patch.object(delimited, "CHUNK_CHARACTERS", [2**19, 1, 9, 40][data[1] // 4 % 4]):
         table = read(data[2:], request, *options)
-    with mock.patch.object(delimited._Body, "_plain", never_plain):
+    with mock.patch.object(delimited.Body, "_plain", never_plain):
         assert table == read(data[2:], request, *options)
     if table is not None:
         check_promises(table)

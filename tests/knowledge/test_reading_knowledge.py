@@ -166,3 +166,17 @@ def test_the_abalone_file_has_other_names_than_its_table(shared_data):
     meant = {"ShkW": "Shucked", "ShlW": "Shell", "VisW": "Viscera", "WhW": "Whole"}
     for name, column in (meant | {"Len": "Length", "Hei": "Height"}).items():
         assert f"{name} (nearest: {column}" in str(caught.value)
+
+
+def test_a_required_edge_overrules_the_star_of_its_tier_as_in_tetrad(tmp_path):
+    (tmp_path / "k").write_text("/knowledge\naddtemporal\n0 a\n1* b c d\nrequiredirect\nb c\n")
+    allowed, required = mecrs.read_knowledge(tmp_path / "k")._tables(["a", "b", "c", "d"])
+    assert allowed.astype(int).tolist() == [[0, 1, 1, 1], [0, 0, 1, 0], [0] * 4, [0] * 4]
+    assert required[1, 2]
+
+
+@pytest.mark.parametrize("text", ["addtemporal\n1,a,b\n", "forbiddirect\na,b\n"])
+def test_commas_between_names_get_a_hint(tmp_path, text):
+    (tmp_path / "k").write_text("/knowledge\n" + text)
+    with pytest.raises(mecrs.InvalidFileError, match=r"line 3: .*/knowledge comma"):
+        mecrs.read_knowledge(tmp_path / "k")

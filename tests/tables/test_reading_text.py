@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import mecrs
 from mecrs import DataWarning, InvalidDataError
-from mecrs.tables import delimited
+from mecrs.tables.sources import delimited
 
 NAMES = ["weight", "dose", "town", "score"]
 CLEAN = "a,b,c\n1.5,x,7.25\n2.5,y,8.5\n4.5,x,6.75\n3.5,y,1.5\n"
@@ -300,6 +300,6 @@ def test_level_numbers_agree_with_numpy(read, high):
 
 
 def test_plain_rows_never_take_the_slow_path(read, monkeypatch):
-    monkeypatch.delattr(delimited._Body, "_careful")
+    monkeypatch.delattr(delimited.Body, "_careful")
     with pytest.warns(DataWarning, match="Dropped 100 of 400"):
         read("a,b,c,d\n" + 'NA,"x",NA,\n1.5,"y, z",2,3\n2.5,x,3,4\n3.5,x,5,1\n' * 100)

@@ -13,7 +13,7 @@ _NAME_LISTS = {
     "ordinal": "read these columns as categories in order",
     "continuous": "read these columns as measurements",
 }
-_READING = ("targets", "encoding", "header_line", "decimal", "sheet")
+_READING = ("targets", "encoding", "header_line", "decimal", "sheet", "transpose")
 NAMES = (*_NAME_LISTS, *_READING, "missing")
 
 
@@ -28,6 +28,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     option("--header-line", type=int, metavar="N", help="the line with the names; 0 for none")
     option("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     option("--sheet", metavar="NAME", help="the sheet of a workbook")
+    option("--transpose", action="store_true", help="the file has a row for each variable")
 
 
 def read(args: argparse.Namespace, path: str) -> Table:

@@ -38,6 +38,7 @@ _COMMA = re.compile(r'(//.*)|"([^"]*)"|([^\s,"](?:(?!//)[^,"])*)|(")')
 # In one line of tiers: a name in quotes or a bare one, and what follows it.
 _LINE_ITEM = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*|([^\s,<"][^,<]*)?)([,<]|\Z)')
 _REST = "*"
+_COMMAS = "; for commas between names, start the file with /knowledge comma"
 
 _Lines = list[tuple[int, str]]
 
@@ -148,6 +149,13 @@ class _Reader:
 
     def knowledge(self) -> Knowledge:
         tiers = [tier for _, tier in sorted(self._tiers.items()) if tier.names]
+        for tier in tiers:
+            within = set(tier.names)
+            # In Tetrad, a required edge overrules the * of its tier.
+            if "*" in tier.marks and (kept := set(filter(within.issuperset, self._required))):
+                self._join(tier.names, tier.names, arcs := list[Arc]())
+                self._forbidden += [arc for arc in arcs if arc not in kept]
+                tier.marks = ""
         return Knowledge(
             tiers=[tier.names for tier in tiers],
             forbidden=self._forbidden,
@@ -188,6 +196,8 @@ class _Reader:
                     "expected a tier's number, maybe with * or -, and then its names; or a "
                     f"section; not {excerpt(line)}",
                 )
+            if self._token is _SPACED and line.startswith(",", found.end()):
+                raise self._source.error(number, f"{excerpt(line)} has commas" + _COMMAS)
             tier = tiers.setdefault(int(found[1]), _Tier())
             tier.names += self._names(number, line[found.end() :])
             tier.marks += found[2]
@@ -210,6 +220,7 @@ class _Reader:
             names = self._names(number, line)
             if len(names) != 2:
                 hint = "; put a name with spaces in quotes" if len(names) > 2 else ""
+                hint = _COMMAS if self._token is _SPACED and "," in line else hint
                 raise self._source.error(
                     number, f"expected a source and a target, not {excerpt(line)}{hint}"
                 )

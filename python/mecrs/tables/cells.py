@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any
 
 from ..text.numbers import TRUTH, is_number
 from ..text.rows import cell_for, name_in, quoted
@@ -15,6 +16,11 @@ MISSING = frozenset(
 # These are missing among numbers, in any letter case, but can be real levels among words.
 MAYBE_MISSING = frozenset({"none", "na", "n.a.", "missing", "-", "--", "..", "–", "—"})
 _NO_NUMBER = MAYBE_MISSING | {mark.lower() for mark in MISSING} | {"-nan", "+nan"}
+TOTAL = re.compile(
+    r"((grand|column|overall) |sub-?)?(totals?|sum|summe|gesamt|mittelwert|mean|average|avg|median)"
+    r"( ?\(.*\))?[:.]?",
+    re.I,
+)
 
 _SPACES = {0xA0: " ", 0x2009: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0x2060: None}
 
@@ -26,6 +32,13 @@ _DAY = (
 )
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 _DATE = re.compile(rf"(?:[a-z]{{3,9}},? )?(?:{_DAY})(?:(?:t|,? ){_TIME})?|{_TIME}", re.I)
+_DIGITS = re.compile("([0-9]{1,30})")
+
+
+def natural_order(level: str) -> tuple[list[Any], str]:
+    """A sort key that puts "b2" before "B10"."""
+    parts = _DIGITS.split(level.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], level
 
 
 def tidied(cell: str) -> str:

@@ -22,9 +22,11 @@ from .columns import (
 )
 from .draft import Draft
 from .kinds import is_ordered, settled
+from .limits import require_columns
 from .notes import Notes, counted, naming, no_such_column
 from .places import Places
 from .sieve import Sieve, screen
+from .sources.transposing import note_variables_in_rows
 from .targets import Targets
 from .words import Interpreter
 
@@ -77,6 +79,8 @@ class Parts:
     # which is None where it would change nothing.
     keeps_gaps: bool = False
     draft: Draft | None = None
+    # The columns that could not be variables.
+    left_out: tuple[Label, ...] = ()
 
 
 def cleaned(offer: Offer, request: Request) -> Parts:
@@ -113,6 +117,7 @@ def from_draft(draft: Draft, missing: str | None) -> Parts:
         parts.experiments = targets.as_experiments(sets, parts.names, notes)
     for name, (found, note) in draft.spare_targets.items():
         parts.spare_targets[name] = Coded(found.codes[rows], found.levels), note
+    parts.left_out = tuple(n for n in draft.faults | draft.columns if n not in kept)
     parts.keeps_gaps = missing == "impute"
     met_gaps = parts.gaps or not isinstance(rows, slice) or len(kept) < len(draft.columns)
     if missing in (None, "impute") and (met_gaps or draft.sparse):
@@ -124,7 +129,8 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     chosen, kinds, target_column = choice(offer.names, request)
     position = {name: at for at, name in enumerate(offer.names)}
     extra = [] if target_column is None else [target_column]
-    offer.spelt.update(extra, (name for name, kind in kinds.items() if kind == "discrete"))
+    offer.kinds.update(kinds | dict.fromkeys(extra, "targets"))
+    require_columns(len(chosen))
     given = offer.fetch([position[name] for name in chosen + extra])
     n_rows = length_of(given[0])
     if n_rows < 2:
@@ -133,7 +139,7 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     if target_column is not None:
         sets = targets.from_column(given.pop(), offer.names, offer.place)
     elif request.targets is not None:
-        sets = targets.from_sequence(request.targets, n_rows, offer.names)
+        sets = targets.from_sequence(request.targets, n_rows, offer.names, chosen)
 
     wanted = set(kinds if request.columns is None else chosen)
     columns = dict(zip(chosen, given, strict=True))
@@ -143,6 +149,8 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     interpreter.finish()
     found = dict(zip(columns, surveyed(read), strict=True))
     del given, columns, read
+    if request.columns is None and found:
+        note_variables_in_rows(offer, found)
     doubts.note_totals(found, offer.place, offer.notes)
     doubts.note_stray_ends(found.values(), offer.place, offer.notes)
     draft = Draft(found, kinds, wanted, offer.notes, offer.place)

@@ -91,8 +91,12 @@ class Offer:
     # Where a row is, in words. It works once columns have been fetched.
     place: Places = field(default_factory=Places)
     decimal: str | None = None
-    # The columns whose spelling matters, which a text then gives as text.
-    spelt: set[Label] = field(default_factory=set)
+    # The kinds that are asked for, or "targets". They are set before `fetch`, which gives text
+    # where spelling matters, and the codes in place of labels for a continuous column.
+    kinds: dict[Label, str | None] = field(default_factory=dict)
+    # The names of the rows, where a frame has them beside its columns.
+    row_names: Any = None
+    is_transposed: bool = False
 
 
 class Coder(dict[Any, int]):

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graphs.labels import Label, shown
+from .cells import TOTAL
 from .columns import FEW_VALUES, Coded, Column, Level, Numbers
-from .footer import TOTAL
 from .notes import Notes, listed
 
 _CODES_FOR_MISSING = frozenset({-99, -999, -9999, -99999, 999, 9999, 99999, 999999})

@@ -13,10 +13,10 @@ from ..graphs.labels import Label, shown
 from ..text.numbers import PLAIN
 from ..text.source import excerpt
 from . import doubts
+from .cells import natural_order
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Column, Level, Numbers, as_categories
 from .limits import require_levels
 from .notes import Notes
-from .words import natural_order
 
 Discrete = tuple[NDArray[np.uint16], tuple[Level, ...]]
 

@@ -1,6 +1,6 @@
 """How large a table may be."""
 
-from ..advice import argument
+from ..advice import argument, either
 from ..base.limits import require_memory
 from ..errors import TooLargeError
 
@@ -10,6 +10,7 @@ MAX_ROWS = 100_000_000
 # A file or a frame may be wider than a table, since `columns` can choose among its columns.
 MAX_COLUMNS_OFFERED = 100_000
 MAX_FILE_BYTES = 10**10
+TRANSPOSE = either("use read_table with transpose=True", "pass --transpose")
 
 # A cell as it was read, as a float, and once more when rows are dropped.
 _CELL_BYTES = 24
@@ -23,13 +24,13 @@ def require_columns(count: int, limit: int = MAX_COLUMNS) -> None:
         raise TooLargeError(
             f"a table has at most {MAX_COLUMNS:,} columns, and this one has {count:,}; "
             + way_out
-            + ", or transpose it if its rows are the variables"
+            + ", or if its rows are the variables, "
+            + TRANSPOSE
         )
 
 
 def require_room(n_rows: int, n_columns: int) -> None:
-    """Refuses a table that passes a limit or would not fit in memory."""
-    require_columns(n_columns)
+    """Refuses a table that has too many rows or would not fit in memory."""
     if n_rows > MAX_ROWS:
         raise TooLargeError(
             f"a table has at most {MAX_ROWS:,} rows, and this one has {n_rows:,}; use a sample"

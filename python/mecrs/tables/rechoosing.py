@@ -98,6 +98,7 @@ def with_targets(parts: Parts, given: Targets) -> Parts:
         target_column=name,
         ordered=tuple(n for n in parts.ordered if n != name),
         places=parts.places,
+        left_out=parts.left_out,
         draft=draft,
     )
 
@@ -202,4 +203,6 @@ def _sets_of(parts: Parts) -> Coded | None:
 def _after(earlier: Parts, parts: Parts) -> Parts:
     """The new table, which says nothing twice, and warns only of what the earlier did not say."""
     serious = [note for note in parts.notes.serious if note not in earlier.notes.all]
-    return replace(parts, notes=Notes(list(dict.fromkeys(parts.notes.all)), serious))
+    lost = (n for n in (*earlier.left_out, *parts.left_out) if n not in parts.names)
+    notes = Notes(list(dict.fromkeys(parts.notes.all)), serious)
+    return replace(parts, notes=notes, left_out=tuple(dict.fromkeys(lost)))

@@ -13,7 +13,7 @@ from . import targets
 from .cleaning import Parts
 from .columns import FEW_VALUES, GAP, Coded, Level, Numbers, gaps_in, surveyed
 from .kinds import as_continuous, as_discrete, has_few_whole_values
-from .limits import require_levels, require_room
+from .limits import require_columns, require_levels, require_room
 from .notes import Notes, columns_named
 
 
@@ -32,6 +32,7 @@ def checked_parts(
         raise InvalidDataError("only a discrete column can be ordered")
     parts.ordered = tuple(name for name in names if name in ordered)
     shape = np.shape(columns[0])[:1]
+    require_columns(len(names))
     require_room(sum(shape), len(names))
     for name, column in zip(names, columns, strict=True):
         values = np.asarray(column)

@@ -19,10 +19,12 @@ _DATES = "dates or times"
 _CASE = "sample|subject|patient|participant|respondent|case|record|row|serial|obs|observation"
 _NAMES_AN_ID = re.compile(
     rf"(?i:(^|[\W_])(id|uid|identifier)$|^id[\W_]|^({_CASE})[\W_]?(id|number|num|no\.?|nr|#)$)"
-    r"|[a-z]I[Dd]$"
+    r"|[a-z]I[Dd]$|(?i:^(seqn|idno|(hh|u?subj|resp|pers(on)?|pat|study|student|user)id)$)"
 )
 # Such a heading is an identifier's only if no value repeats.
-_NAMES_ROWS = re.compile(rf"#|index|no\.?|nr\.?|name|{_CASE}", re.I)
+_NAMES_ROWS = re.compile(
+    rf"#|index|no\.?|nr\.?|name|key|seq(no)?|(rec|serial)no|[efhps]id|{_CASE}", re.I
+)
 # What pandas, readr and R call a first column that had no heading.
 _UNNAMED = re.compile(r"|unnamed: ?0(\.\d+)?|\.\.\.1|row[._ ]?names?", re.I)
 _NAMES_A_DATE = re.compile(r"(^|[\W_])(date|datetime|timestamp)($|[\W_])", re.I)

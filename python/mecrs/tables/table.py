@@ -18,11 +18,10 @@ from . import rechoosing, revising
 from .cleaning import Names, Parts, Request, cleaned
 from .columns import FEW_VALUES, Level
 from .draft import Draft, spare_from_plain, spare_to_plain
-from .files import offer_of_file
-from .frames import offer_of
 from .kinds import FEWEST_ORDERED
 from .notes import Notes, columns_named, counted, no_such_column, percent, with_counts
 from .places import Places
+from .sources import Reading, offer_of, offer_of_file
 from .targets import Experiments, Targets
 from .writing import csv_chunks, write_csv
 
@@ -38,7 +37,8 @@ class Table:
         ordinal: Columns to read as categories in order.
         continuous: Columns to read as measurements.
         targets: Which variables an experiment set in each row. It is the name of a column (blank
-            for none; several joined by "+"), or a sequence with one collection of names a row.
+            for none; several joined by "+"), a sequence with one collection of names a row, or a
+            mask of the table's shape.
         missing: By default incomplete rows are dropped, unless they are over half of all.
             "drop" always drops them, and "error" refuses them. "impute" keeps them with their
             gaps, for `learn` to fill. So does a table that is made from one with gaps.
@@ -61,7 +61,7 @@ class Table:
         if isinstance(data, Table):
             self._hold(rechoosing.chosen_again(data._parts, request))
         elif isinstance(data, str | os.PathLike):
-            self._hold(cleaned(offer_of_file(data), request))
+            self._hold(cleaned(offer_of_file(data, Reading()), request))
         else:
             self._hold(cleaned(offer_of(data), request))
 
@@ -248,7 +248,7 @@ class Table:
         return pandas.DataFrame(columns)
 
     def to_csv(self, path: PathLike) -> None:
-        """Writes the table, with a last column "target" if there are any, and gzip for .gz.
+        """Writes the table, with a last column "target" if any, packed for .gz, .bz2 or .xz.
 
         It warns if `read_table` would need arguments, besides `targets`, to give the same kinds.
         """
@@ -284,8 +284,9 @@ def read_table(
     header_line: int | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    transpose: bool = False,
 ) -> Table:
-    """The table in a file of delimited text, an xlsx workbook or a Parquet file.
+    """The table in a file: delimited text, xlsx, Parquet, ARFF, or that of SPSS, Stata, SAS or R.
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
@@ -293,10 +294,13 @@ def read_table(
         encoding: The code page of a text that is neither Unicode nor Windows-1252.
         header_line: The line that has the names, counting from 1, or 0 if none has.
         decimal: The decimal mark, "." or ",", for numbers such as 1,234 that fit both.
-        sheet: The name of a workbook's sheet. By default it is the first that holds a table.
+        sheet: The name of a workbook's sheet, or of a data frame in an .RData file. By default it
+            is the first that holds a table.
+        transpose: Whether the file has a row for each variable, and a column for each case.
     """
     request = Request(columns, discrete, continuous, targets, missing, ordinal)
-    return Table._of(cleaned(offer_of_file(path, encoding, header_line, decimal, sheet), request))
+    how = Reading(encoding, header_line, decimal, sheet, transpose)
+    return Table._of(cleaned(offer_of_file(path, how), request))
 
 
 def as_table(

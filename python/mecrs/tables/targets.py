@@ -12,7 +12,7 @@ from ..errors import InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label
 from . import cells
 from .columns import Coded, Coder, Given, as_categories
-from .notes import Notes, columns_named, no_such_column
+from .notes import Notes, columns_named, counted, no_such_column
 from .places import row_from_zero
 
 Targets: TypeAlias = Label | Iterable[Any]
@@ -48,20 +48,28 @@ def from_column(column: Given, names: Sequence[Label], place: Callable[[int], st
     return Coded(column.codes.astype(np.intp) % len(sets), sets)
 
 
-def from_sequence(targets: object, n_rows: int, names: Sequence[Label]) -> Coded:
-    """One collection of names a row, as a column whose levels are tuples of names."""
+def from_sequence(
+    targets: object, n_rows: int, names: Sequence[Label], chosen: Sequence[Label] = ()
+) -> Coded:
+    """A mask, or one collection of names a row, as a column whose levels are tuples of names.
+
+    A mask may have a column for each of `names`, or for each of those that were `chosen`.
+    """
     if isinstance(targets, bytes | Set | Mapping) or not isinstance(targets, Iterable):
         raise InvalidDataError(
             "targets must be a column's name, or a sequence with a collection of names for each "
             f"row, not {reprlib.repr(targets)}"
         )
-    rows = list(targets)
+    mask = _as_mask(targets, len(names))
+    rows: Any = list(targets) if mask is None else mask
     if len(rows) != n_rows:
         raise InvalidDataError(
             f"targets has {len(rows):,} {'entry' if len(rows) == 1 else 'entries'}, and needs one "
             f"for each of the {n_rows:,} rows"
         )
     known, coder = spellings(names), Coder()
+    if mask is not None:
+        return _from_mask(mask, _headings(targets, mask.shape[1], names, chosen))
     codes = np.empty(n_rows, dtype=np.int32)
     for row, entry in enumerate(rows):
         try:
@@ -72,6 +80,53 @@ def from_sequence(targets: object, n_rows: int, names: Sequence[Label]) -> Coded
         except KeyError as error:
             raise _unknown(row_from_zero(row), error.args[0], names) from None
     return Coded(codes, list(coder))
+
+
+def _as_mask(targets: Any, n_columns: int) -> NDArray[np.bool_] | None:
+    """The targets, if they are a matrix of truth values and cannot be the columns 0 and 1."""
+    is_list = isinstance(targets, list | tuple)
+    if is_list and not all(isinstance(row, list | tuple | np.ndarray) for row in targets):
+        return None
+    try:
+        given = np.asarray(targets.toarray() if hasattr(targets, "toarray") else targets)
+    except ValueError:  # The rows differ in length.
+        return None
+    if given.ndim != 2 or not given.size or given.dtype.kind not in "biufO":
+        return None
+    mask: NDArray[np.bool_] = given == 1
+    if not (mask | (given == 0)).all():
+        return None
+    if given.dtype.kind in "iu" and not hasattr(targets, "columns"):
+        one_each = given.shape[1] == 1 < n_columns
+        both_always = given.shape[1] == 2 and (is_list or n_columns > 2) and (given == (0, 1)).all()
+        pairs = given.shape[1] == 2 < n_columns and (given.sum(axis=1) == 1).all()
+        if one_each or both_always or pairs:
+            return None
+    return mask
+
+
+def _headings(
+    targets: Any, width: int, names: Sequence[Label], chosen: Sequence[Label]
+) -> Sequence[Label]:
+    """The column that each of a mask's stands for."""
+    given, known = list(getattr(targets, "columns", ())), spellings(names)
+    if given and given != list(range(width)):
+        if unknown := [name for name in given if name not in known]:
+            raise UnknownColumnError(f"targets: {no_such_column(unknown[0], names)}")
+        return [known[name] for name in given]
+    if width not in (len(names), len(chosen)):
+        raise InvalidDataError(
+            f"targets is a mask of {counted(width, 'column')}, and needs one for each of the "
+            f"table's {len(names):,}; or give it as a DataFrame with their names"
+        )
+    return names if width == len(names) else chosen
+
+
+def _from_mask(mask: NDArray[np.bool_], names: Sequence[Label]) -> Coded:
+    coder = Coder()
+    codes = coder.codes(map(bytes, np.ascontiguousarray(np.packbits(mask, axis=1))))
+    rows = (np.unpackbits(np.frombuffer(row, np.uint8)) for row in coder)
+    return Coded(codes, [tuple(names[at] for at in np.flatnonzero(row).tolist()) for row in rows])
 
 
 def resemblance(name: Label, column: Coded, known: Mapping[Label, Label]) -> int:
@@ -113,8 +168,8 @@ def tidy(sets: Sequence[Iterable[int]], rows: NDArray[Any]) -> Experiments | Non
 
 def _names_in(cell: object, known: Mapping[Label, Label]) -> tuple[Label, ...]:
     """The names in one cell. An unknown one is a KeyError."""
-    if cell is None:
-        return ()
+    if cell is None or isinstance(cell, tuple):
+        return tuple(known[name] for name in cell or ())
     text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     for whole in (text, text.strip(), cells.text_in(cells.tidied(text))):
         if whole in known:

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,14 +15,6 @@ from ..text.source import excerpt
 from . import cells, screening
 from .columns import EXACT_BELOW, FEW_VALUES, Coded, Given, Offer
 from .notes import columns_named, listed, naming
-
-_DIGITS = re.compile("([0-9]{1,30})")
-
-
-def natural_order(level: str) -> tuple[list[Any], str]:
-    """A sort key that puts "b2" before "B10"."""
-    parts = _DIGITS.split(level.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], level
 
 
 @dataclass

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..base.atomic import replacing
 from ..errors import InvalidDataError
 from ..graphs.labels import Label
+from ..text.unpacking import packing
 from .cells import text_cell
 from .columns import Level
 
@@ -21,17 +22,11 @@ def write_csv(
     columns: Mapping[Label, NDArray[Any]],
     levels: Mapping[Label, Sequence[Level | None]],
 ) -> None:
-    """Writes UTF-8, packed with gzip if the name ends in .gz. A level of None is left empty."""
+    """Writes UTF-8, packed if the ending asks for it. A level of None is left empty."""
     if len(set(map(str, columns))) < len(columns):
         raise InvalidDataError("two columns have names that are written alike; rename one")
-    with replacing(path) as file:
-        if path.suffix.lower() == ".gz":
-            import gzip
-
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-                packed.writelines(csv_chunks(columns, levels))
-        else:
-            file.writelines(csv_chunks(columns, levels))
+    with replacing(path) as file, packing(path, file) as packed:
+        packed.writelines(csv_chunks(columns, levels))
 
 
 def csv_chunks(

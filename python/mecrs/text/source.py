@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,8 +31,22 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it",
     b"PAR1\x15": "a Parquet file; save it as CSV, or if it holds data, give it to mecrs learn",
+    b"$FL2": "an SPSS file; if it holds data, give it to mecrs learn",
+    b"<stata_dta>": "a Stata file; if it holds data, give it to mecrs learn",
+    bytes(12) + b"\xc2\xea\x81\x63": "a SAS catalogue of labels; give the .sas7bdat beside it",
+    b"ARROW1\0": "a Feather or Arrow file; save it as Parquet or CSV",
+    b"\x89HDF": "an HDF5 file, such as .h5ad or NetCDF; save its table as CSV",
+    b"MATLAB 5.0 MAT": "a MATLAB file; save its table as CSV",
+    b"MATLAB 7.3 MAT": "a MATLAB file; save its table as CSV",
+    b"SQLite format 3\0": "an SQLite database; save its table as CSV",
+    b"\x80\x04\x95": "a pickle; load it in Python, if you trust it",
+    b"\x80\x05\x95": "a pickle; load it in Python, if you trust it",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it",
+    b"%PDF-": "a PDF document; save its table as CSV",
     b"\x93NUMPY": "a NumPy array; use from_numpy(numpy.load(...))",
 }
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f\ufffd\ue000-\uf8ff]")
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 
 
@@ -115,6 +130,9 @@ def decode(
         _check_encoding(encoding)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
+    head = data[:4096].decode(marked or _unmarked_utf16(data) or "latin-1", "replace")
+    if not encoding and len(_CONTROL.findall(head)) > 2 + len(head) // 50:
+        raise source.error(None, "the file is not text but binary, in no format that mecrs knows")
     try:
         text = data.decode(known or "utf-8")
     except UnicodeDecodeError as error:

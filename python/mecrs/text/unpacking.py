@@ -116,4 +116,4 @@ def _drained(file: BinaryIO, require_room: Callable[[int], None]) -> bytes:
 
 def _is_zeros(chunk: bytes, data: io.BytesIO) -> bool:
     """No format begins with so many zeros, and a device may give them without end."""
-    return data.tell() == len(chunk) and chunk.startswith(bytes(8))
+    return data.tell() == len(chunk) and chunk.startswith(bytes(16))

@@ -3,19 +3,20 @@
 import re
 from dataclasses import dataclass
 
-from ..advice import argument
-from ..graphs.labels import Label
-from ..text.rows import Row
-from ..text.source import Source, excerpt
-from . import cells
+from ...advice import argument
+from ...graphs.labels import Label
+from ...text.rows import Row
+from ...text.source import Source, excerpt
+from .. import cells
+from ..notes import Notes, listed
 from .footer import end_of_rows
 from .grid import SPREAD, Grid
 from .header import header_and_first_rows
-from .notes import Notes, listed
 
 # Excel reads the delimiter from such a first line.
 _DECLARED_DELIMITER = re.compile(r'"?sep=([\t;,|])"?\n', re.I)
 _ANOTHER_FORMAT = re.compile(r'\s*(/knowledge|Graph Nodes:|<[?!]|<html|\[?\s*\{\s*")', re.I)
+_TABLE_BEGINS = re.compile(r"^!(series_matrix|dataset|sample|platform)_table_begin.*", re.M)
 
 
 @dataclass
@@ -34,7 +35,7 @@ def find_layout(
     source: Source, header_line: int | None, delimiter: str | None, notes: Notes
 ) -> Layout:
     """The layout of a text. What lies outside the table goes into the notes."""
-    text = source.text
+    source.text = text = _archived_table(source.text, notes)
     if text.isspace():
         raise source.error(None, "the file is empty")
     if not header_line and _ANOTHER_FORMAT.match(text[:200]):
@@ -71,6 +72,16 @@ def find_layout(
         grid.sample[1:-1] if len(text) > 20_000 else [r.cells for r in body[3:] if r.start < end]
     )
     return Layout(grid.delimiter, names, header, body[0].start, end, sample)
+
+
+def _archived_table(text: str, notes: Notes) -> str:
+    """The table within a file of the Gene Expression Omnibus, on the lines that it had."""
+    if not text.startswith(("!", "^")) or not (found := _TABLE_BEGINS.search(text)):
+        return text
+    end = text.find(f"\n!{found[1]}_table_end", found.end()) + 1 or len(text)
+    more = bool(_TABLE_BEGINS.search(text, end))
+    notes.add(f"Read the {'first ' * more}table of a GEO file, and skipped the rest.", warn=more)
+    return "\n" * text.count("\n", 0, found.end()) + text[found.end() : end]
 
 
 def _names(header: Row, width: int, notes: Notes) -> list[Label]:

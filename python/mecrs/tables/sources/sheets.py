@@ -5,13 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ..advice import argument
-from ..errors import InvalidDataError
-from ..text import workbook
-from ..text.numbers import decimal_marks
-from ..text.rows import quoted
-from ..text.source import Source
-from .columns import Offer
+from ...advice import argument
+from ...errors import InvalidDataError
+from ...text import workbook
+from ...text.numbers import decimal_marks
+from ...text.rows import quoted
+from ...text.source import Source
+from ..columns import Offer
 from .delimited import offer_of_text
 
 

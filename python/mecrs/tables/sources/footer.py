@@ -2,19 +2,14 @@
 
 import re
 
-from ..text.numbers import is_number
-from ..text.rows import Row
-from . import cells
+from ...text.numbers import is_number
+from ...text.rows import Row
+from .. import cells
 from .grid import Grid, column_of, is_rule
 
 _MOST_LINES = 200
 _LONGEST_NOTES = 2000
 _LOOK_BACK = 10**6
-TOTAL = re.compile(
-    r"((grand|column|overall) |sub-?)?(totals?|sum|summe|gesamt|mittelwert|mean|average|avg|median)"
-    r"( ?\(.*\))?[:.]?",
-    re.I,
-)
 # These may also be the name of a case.
 _STATISTIC = re.compile(r"(sd|std|stdev|min|max|minimum|maximum|count|n)[:.]?", re.I)
 
@@ -88,7 +83,7 @@ def _before_rules(grid: Grid, earliest: int, end: int | None = None) -> int:
 def _is_footer(grid: Grid, row: Row, label: str, width: int) -> bool:
     """Whether a row that begins with this word is a total or a remark."""
     numbers = grid.holds_numbers(row)
-    if numbers and TOTAL.fullmatch(label):
+    if numbers and cells.TOTAL.fullmatch(label):
         # "average" may be a level, in a row whose other words are levels too.
         words = ((at, c) for at, c in enumerate(row.cells) if c and at not in grid.numeric)
         return not any(c != label and column_of(grid.sample, at).count(c) > 1 for at, c in words)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from statistics import median_high
 
-from ..text.numbers import is_number, is_plain_number
-from ..text.rows import Row, rows_in, split
-from ..text.separator import LONGEST_SAMPLE, separator_of, unquoted
-from ..text.source import Source, excerpt
-from . import cells
-from .limits import MAX_COLUMNS_OFFERED, require_columns
-from .notes import Notes, counted
+from ...text.numbers import is_number, is_plain_number
+from ...text.rows import Row, rows_in, split
+from ...text.separator import LONGEST_SAMPLE, separator_of, unquoted
+from ...text.source import Source, excerpt
+from .. import cells
+from ..limits import MAX_COLUMNS_OFFERED, require_columns
+from ..notes import Notes, counted
 
 # How many lines, spread through the text, stand for its rows.
 SPREAD = 11

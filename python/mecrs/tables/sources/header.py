@@ -3,13 +3,13 @@
 import re
 from itertools import islice
 
-from ..advice import argument
-from ..text.numbers import is_number
-from ..text.rows import DELIMITERS, Quoted, Row, bad_quote, row_at, split, trimmed
-from ..text.source import MAX_TITLE_LINES
-from . import cells
+from ...advice import argument
+from ...text.numbers import is_number
+from ...text.rows import DELIMITERS, Quoted, Row, bad_quote, row_at, split, trimmed
+from ...text.source import MAX_TITLE_LINES
+from .. import cells
+from ..notes import counted
 from .grid import SPREAD, Grid, column_of, is_rule
-from .notes import counted
 
 _MOST_UNIT_ROWS = 3
 _FIRST_ROWS = 2 * SPREAD

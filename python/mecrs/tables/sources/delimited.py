@@ -11,18 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..advice import argument
-from ..graphs.labels import Label
-from ..text.numbers import decimal_marks, is_number, is_plain_number
-from ..text.rows import bad_quote, row_at, trimmed
-from ..text.source import Source, excerpt
-from . import cells, plain_text
-from .columns import Coded, Coder, Given, Offer
+from ...advice import argument
+from ...graphs.labels import Label
+from ...text.numbers import decimal_marks, is_number, is_plain_number
+from ...text.rows import bad_quote, row_at, trimmed
+from ...text.source import Source, excerpt
+from .. import cells
+from ..columns import Coded, Coder, Given, Offer
+from ..limits import require_room
+from ..notes import Notes, counted, listed
+from ..places import Places
+from . import plain_text
 from .grid import column_of, is_comment
 from .layout import Layout, find_layout
-from .limits import require_room
-from .notes import Notes, counted, listed
-from .places import Places
 
 CHUNK_CHARACTERS = 2**19
 
@@ -39,8 +40,8 @@ def offer_of_text(
         notes.add(note + ".", warn=True)
     layout = find_layout(source, header_line, delimiter, notes)
     decimal = decimal or _decimal_mark(layout, notes)
-    body = _Body(source, layout, decimal or ".", notes)
-    return Offer(layout.names, body.fetch, notes, body.places, decimal, body.spelt)
+    body = Body(source, layout, decimal or ".", notes)
+    return Offer(layout.names, body.fetch, notes, body.places, decimal, body.kinds)
 
 
 def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
@@ -65,7 +66,9 @@ def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
     return None
 
 
-class _Body:
+class Body:
+    """The rows of a text whose layout is known."""
+
     def __init__(self, source: Source, layout: Layout, decimal: str, notes: Notes) -> None:
         self.source, self.layout, self.decimal, self.notes = source, layout, decimal, notes
         self.width = len(layout.names)
@@ -75,7 +78,7 @@ class _Body:
         self.blank_row = re.compile(rf'\n[ \t\xa0"{layout.delimiter}]*\n')
         # The spellings of a missing number that have been met.
         self.marks = set[str]()
-        self.spelt = set[Label]()
+        self.kinds: dict[Label, str | None] = {}
         self.places = Places(str(source.path))
         self.skipped: dict[str, list[int]] = {}
 
@@ -96,7 +99,7 @@ class _Body:
         return [columns[at] for at in positions]
 
     def _looks_numeric(self, at: int) -> bool:
-        if self.layout.names[at] in self.spelt:
+        if self.kinds.get(self.layout.names[at]) in ("discrete", "targets"):
             return False
         found = column_of(self.layout.sample, at)
         if "".join(found).isdecimal():
