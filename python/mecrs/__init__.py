@@ -42,7 +42,7 @@ from .errors import (
 from .estimates.results import Distribution, Estimate, Probability
 from .estimates.summary import Row, Summary
 from .estimates.trace import Trace, UnknownStatisticError
-from .formats import read_cpdag, read_dag, read_knowledge, read_pdag, write_graph
+from .formats import read_cpdag, read_dag, read_knowledge, read_mag, read_pdag, write_graph
 from .graphs.ancestral import MAG, PAG
 from .graphs.kinds import CPDAG, DAG, PDAG
 from .graphs.knowledge import Knowledge
@@ -136,6 +136,7 @@ __all__ = [
     "read_cpdag",
     "read_dag",
     "read_knowledge",
+    "read_mag",
     "read_pdag",
     "read_table",
     "resume",

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InvalidGraphError
+from ..errors import InvalidGraphError, MecrsError
 from ..graphs.converters.conventions import Array, distinct
 from ..graphs.converters.matrices import Parts
 from ..graphs.converters.peers import names_of
@@ -15,6 +16,8 @@ from ..graphs.labels import LABEL_BYTES, Label, Vertices, read_vertices, require
 from ..text.source import Source, excerpt
 
 MAX_NAME_LENGTH = 1000
+ONLY_IN_MAGS = " belongs to no DAG or CPDAG; mecrs.read_mag reads a graph with hidden causes"
+CIRCLES = " belongs to no DAG or CPDAG, and to no MAG"
 
 # Control characters, line separators, the byte-order mark, and what UTF-8 or XML cannot hold.
 _UNFIT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff\ud800-\udfff]")
@@ -49,14 +52,27 @@ def unwritable(name: str, what: str, fault: str) -> InvalidGraphError:
     return InvalidGraphError(f"{what} cannot hold the name {excerpt(name)}: {fault}")
 
 
+@dataclass
+class Hidden:
+    """What a file says of hidden causes, by vertex number. Only the reader of MAGs keeps it."""
+
+    bidirected: list[tuple[int, int]] = field(default_factory=list)
+    latent: set[int] = field(default_factory=set)
+    selected: set[int] = field(default_factory=set)
+    # Whether x <-> y stands for a latent parent of both, which x -> y may go with.
+    is_dag: bool = False
+
+
 class Builder:
     """Collects the named vertices and the edges of a file.
 
     With `vertices`, those are the graph's labels, and a name stands for the label it spells.
     """
 
-    def __init__(self, source: Source, vertices: Vertices | None) -> None:
-        self._source = source
+    def __init__(
+        self, source: Source, vertices: Vertices | None, hidden: Hidden | None = None
+    ) -> None:
+        self._source, self.hidden = source, hidden
         self._given: Sequence[Label] | None = None
         self._directed, self._undirected = array("I"), array("I")
         self.numbers: dict[str, int] = {}
@@ -112,9 +128,25 @@ class Builder:
     def edge(self, x: int, y: int, line: int, *, directed: bool = True) -> None:
         """Adds x → y, or x − y."""
         if x == y:
-            name = list(self.numbers)[x]
-            raise self._source.error(line, f"the edge from {excerpt(name)} to itself is a loop")
+            raise self._loop(x, line)
         (self._directed if directed else self._undirected).extend((x, y))
+
+    def bidirected(self, x: int, y: int, line: int) -> None:
+        """Adds x ↔ y."""
+        if self.hidden is None:
+            raise self._source.error(line, "an edge with two arrowheads" + ONLY_IN_MAGS)
+        if x == y:
+            raise self._loop(x, line)
+        self.hidden.bidirected.append((x, y))
+
+    def mark(self, vertices: Iterable[int], *, selected: bool = False) -> None:
+        """Takes note that these are latent, or else selected on."""
+        if self.hidden is not None:
+            (self.hidden.selected if selected else self.hidden.latent).update(vertices)
+
+    def _loop(self, x: int, line: int) -> MecrsError:
+        name = excerpt(list(self.numbers)[x])
+        return self._source.error(line, f"the edge from {name} to itself is a loop")
 
     def edges(self) -> tuple[Array, Array]:
         """The directed and the undirected edges, without repeats."""

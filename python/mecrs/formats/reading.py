@@ -19,6 +19,7 @@ from . import adjacency, dagitty, edge_list, matrix_market, tetrad
 from .catalogue import checked_format, format_by_name
 from .detection import detect
 from .interchange import bif, dot, gml, graphml, hugin, markup, model_string, recognition, xmlbif
+from .names import Hidden
 from .sheets import Sheet, sheets_in
 
 _Graph = TypeVar("_Graph", CPDAG, DAG, PDAG)
@@ -30,9 +31,6 @@ _TREE_BYTES = 60
 
 _READERS: dict[str, Callable[[Source, Vertices | None], Parts]] = {
     "edge-list": edge_list.read,
-    "tetrad": tetrad.read,
-    "dagitty": dagitty.read,
-    "dot": dot.read,
     "gml": gml.read,
     "graphml": graphml.read,
     "model-string": model_string.read,
@@ -40,6 +38,7 @@ _READERS: dict[str, Callable[[Source, Vertices | None], Parts]] = {
     "xmlbif": xmlbif.read,
     "hugin": hugin.read,
 }
+_WITH_HIDDEN = {"tetrad": tetrad.read, "dagitty": dagitty.read, "dot": dot.read}
 # With one of their endings, a file that starts in no known way gets their reader's message.
 _BY_ENDING = ("dot", "gml", "graphml", "model-string", "bif", "xmlbif", "hugin")
 
@@ -136,9 +135,13 @@ def parse_bytes(
 
 
 def parse(
-    source: Source, format: str | None, vertices: Vertices | None, convention: str | None
+    source: Source,
+    format: str | None,
+    vertices: Vertices | None,
+    convention: str | None,
+    hidden: Hidden | None = None,
 ) -> Parts:
-    """The vertices and edges in a text, whatever graph they form."""
+    """The vertices and edges in a text, whatever graph they form. `hidden` takes a MAG's others."""
     if convention is not None:
         checked_convention(convention)
     if format is not None:
@@ -148,7 +151,7 @@ def parse(
     source.require_memory(_MATRIX_BYTES)
     try:
         format = format or _format_of(source)
-        return _parse_as(format, source, vertices, convention)
+        return _parse_as(format, source, vertices, convention, hidden)
     except (InvalidGraphError, InvalidArgumentError):
         # Above dagitty's braces a title is allowed, so there the fault is another.
         if format != "dagitty":
@@ -157,8 +160,14 @@ def parse(
 
 
 def _parse_as(
-    format: str, source: Source, vertices: Vertices | None, convention: str | None
+    format: str,
+    source: Source,
+    vertices: Vertices | None,
+    convention: str | None,
+    hidden: Hidden | None,
 ) -> Parts:
+    if format == "adjacency" and hidden is not None:
+        raise source.error(None, "a matrix holds no MAG; Tetrad, dagitty and DOT files do")
     if format == "adjacency":
         return adjacency.read(source, vertices, convention)
     if format == "dagitty" and recognition.needs_graphviz(source):
@@ -166,6 +175,8 @@ def _parse_as(
     source.require_memory(_TREE_BYTES if format in ("dot", "gml") else _PARSING_BYTES)
     if format == "matrix-market":
         return matrix_market.read(source, vertices, convention)
+    if format in _WITH_HIDDEN:
+        return _WITH_HIDDEN[format](source, vertices, hidden)
     return _READERS[format](source, vertices)
 
 

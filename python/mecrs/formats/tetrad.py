@@ -1,12 +1,13 @@
 """Tetrad's text format, which causal-learn prints and reads too."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from ..graphs.converters.conventions import Array
 from ..graphs.converters.matrices import Parts
 from ..graphs.labels import Vertices
 from ..text.source import Source, excerpt
-from .names import Builder, names_to_write, unwritable
+from .names import CIRCLES, ONLY_IN_MAGS, Builder, Hidden, names_to_write, unwritable
 
 NODES = re.compile(r"\s*graph\s+nodes\s*:", re.IGNORECASE)
 
@@ -25,9 +26,9 @@ _NOTE = re.compile(r"[\s,]|^(#|//|%)")
 _BRACKETS = {"()": "latent", "[]": "selection"}
 
 
-def read(source: Source, vertices: Vertices | None) -> Parts:
+def read(source: Source, vertices: Vertices | None, hidden: Hidden | None = None) -> Parts:
     """The graph of a Tetrad file."""
-    builder = Builder(source, vertices)
+    builder = Builder(source, vertices, hidden)
     lines = source.lines()
     names, listed_on = _read_nodes(source, lines, builder)
     ended, unused = False, set(names)
@@ -43,8 +44,9 @@ def read(source: Source, vertices: Vertices | None) -> Parts:
             if not ended:
                 raise source.error(number, f"{excerpt(line)} is no edge, such as 1. X1 --> X2")
             continue
-        if arrow[0] not in ("-->", "<--", "---", _NO_EDGE):
-            raise source.error(number, f"the edge {excerpt(line)} belongs to no DAG or CPDAG")
+        if "o" in arrow[0] or (arrow[0] == "<->" and hidden is None):
+            fault = CIRCLES if "o" in arrow[0] else ONLY_IN_MAGS
+            raise source.error(number, f"the edge {excerpt(line)}" + fault)
         left, right = line[: arrow.start()].strip(), line[arrow.end() :].strip()
         if left not in names and (count := _NUMBER.match(left)):
             left = left[count.end() :]
@@ -55,7 +57,9 @@ def read(source: Source, vertices: Vertices | None) -> Parts:
                 raise source.error(number, f"{excerpt(name)} is not listed under Graph Nodes")
         x, y = (right, left) if arrow[0] == "<--" else (left, right)
         unused -= {x, y}
-        if arrow[0] != _NO_EDGE:
+        if arrow[0] == "<->":
+            builder.bidirected(names[x], names[y], number)
+        elif arrow[0] != _NO_EDGE:
             builder.edge(names[x], names[y], number, directed=arrow[0] != "---")
     for name in names:
         if name in unused and _NOTE.search(name) and not builder.is_given(name):
@@ -68,8 +72,8 @@ def read(source: Source, vertices: Vertices | None) -> Parts:
     return Parts(builder.labels(), *builder.edges())
 
 
-def write(parts: Parts) -> Iterator[str]:
-    """The lines of a Tetrad file."""
+def write(parts: Parts, others: Mapping[str, Array]) -> Iterator[str]:
+    """The lines of a Tetrad file. `others` has the edges with each other pair of marks."""
     names = names_to_write(parts)
     for name in names:
         if found := _UNFIT.search(name):
@@ -80,7 +84,7 @@ def write(parts: Parts) -> Iterator[str]:
             raise unwritable(name, "a Tetrad file", "it is an edge there")
     yield from ("Graph Nodes:", ";".join(names), "", "Graph Edges:")
     count = 0
-    for arrow, edges in (("-->", parts.directed), ("---", parts.undirected)):
+    for arrow, edges in (("-->", parts.directed), ("---", parts.undirected), *others.items()):
         for x, y in edges.tolist():
             count += 1
             yield f"{count}. {names[x]} {arrow} {names[y]}"
@@ -132,7 +136,11 @@ def _read_nodes(
     first = listed[0][0] if listed else first
     if len(cells) > len(listed) > 1:
         _note_lone_word(source, listed, offset)
-    return dict(zip(names, builder.declare(names, first), strict=True)), first
+    numbers = builder.declare(names, first)
+    for cell, name, number in zip(filter(None, cells), names, numbers, strict=True):
+        if cell != name:
+            builder.mark([number], selected=cell[0] == "[")
+    return dict(zip(names, numbers, strict=True)), first
 
 
 def _note_lone_word(source: Source, listed: list[tuple[int, str]], edges_at: int) -> None:

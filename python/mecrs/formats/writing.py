@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ..base.atomic import PathLike, as_path, replacing
 from ..base.checks import require_type
 from ..base.limits import require_memory
 from ..errors import InvalidArgumentError
-from ..graphs.converters.conventions import checked_convention
+from ..graphs.ancestral import MAG, PAG
+from ..graphs.converters.conventions import Array, checked_convention
+from ..graphs.converters.matrices import Parts
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import shown
 from ..text.unpacking import packing
@@ -22,6 +24,9 @@ from .interchange import dot, gml, graphml, model_string
 
 # A vertex's name, or an edge as a Python list.
 _ITEM_BYTES = 200
+_NO_EDGES = np.empty((0, 2), np.uint32)
+
+Graph: TypeAlias = CPDAG | DAG | PDAG | MAG | PAG
 
 
 class Writer(NamedTuple):
@@ -36,17 +41,19 @@ class Writer(NamedTuple):
         if self.format == "adjacency":
             adjacency.check_size(n_vertices)
 
-    def save(self, graph: CPDAG | DAG | PDAG, path: Path) -> None:
+    def save(self, graph: Graph, path: Path) -> None:
         """Replaces the file at `path`, atomically."""
         with replacing(path) as file, packing(path, file) as packed:
             self.write(graph, packed)
 
-    def write(self, graph: CPDAG | DAG | PDAG, file: BinaryIO) -> None:
+    def write(self, graph: Graph, file: BinaryIO) -> None:
         """Writes UTF-8. A name that the format cannot hold is refused before the first byte."""
         file.writelines(f"{line}\n".encode() for line in self._lines(graph))
 
-    def loss(self, graph: CPDAG | DAG | PDAG) -> str | None:
+    def loss(self, graph: Graph) -> str | None:
         """What the format cannot hold of this graph, if anything."""
+        if isinstance(graph, MAG | PAG):
+            return None
         labels, directed, undirected = graph._parts()
         if self.format == "edge-list":
             isolated = np.setdiff1d(np.arange(len(labels)), np.concatenate([directed, undirected]))
@@ -66,7 +73,9 @@ class Writer(NamedTuple):
             )
         return None
 
-    def _lines(self, graph: CPDAG | DAG | PDAG) -> Iterator[str]:
+    def _lines(self, graph: Graph) -> Iterator[str]:
+        if isinstance(graph, MAG | PAG):
+            return self._ancestral_lines(graph)
         require_memory(
             _ITEM_BYTES * (graph.n_vertices + 2 * graph.n_edges),
             f"writing a graph of {graph.n_vertices:,} vertices",
@@ -81,9 +90,9 @@ class Writer(NamedTuple):
             case "matrix-market":
                 return matrix_market.write(parts, self.convention)
             case "tetrad":
-                return tetrad.write(parts)
+                return tetrad.write(parts, {})
             case "dagitty":
-                return dagitty.write(parts, dag=isinstance(graph, DAG))
+                return dagitty.write(parts, "dag" if isinstance(graph, DAG) else "pdag", _NO_EDGES)
             case "gml":
                 return gml.write(parts)
             case "graphml":
@@ -91,7 +100,29 @@ class Writer(NamedTuple):
             case "model-string":
                 return model_string.write(parts)
             case _:
-                return dot.write(parts)
+                return dot.write(parts, _NO_EDGES)
+
+    def _ancestral_lines(self, graph: MAG | PAG) -> Iterator[str]:
+        if isinstance(graph, MAG):
+            edges: dict[str, Array] = dict(zip(("-->", "<->"), graph._index_edges(), strict=True))
+        else:
+            at = {label: number for number, label in enumerate(graph.vertices)}
+            edges = {
+                kind: np.array([(at[x], at[y]) for x, marks, y in graph.edges if marks == kind])
+                for kind in ("-->", "<->", "o->", "o-o")
+            }
+        parts = Parts(graph.vertices, edges.pop("-->"), _NO_EDGES)
+        if self.format == "tetrad":
+            return tetrad.write(parts, edges)
+        if isinstance(graph, PAG):
+            raise InvalidArgumentError(f"a PAG is written as tetrad, and not as {self.format}")
+        if self.format == "dagitty":
+            return dagitty.write(parts, "mag", edges["<->"])
+        if self.format == "dot":
+            return dot.write(parts, edges["<->"])
+        raise InvalidArgumentError(
+            f"a MAG is written as tetrad, dagitty or dot, and not as {self.format}"
+        )
 
 
 def writer_for(path: Path, format: str | None, convention: str | None) -> Writer:
@@ -118,7 +149,7 @@ def writer_for(path: Path, format: str | None, convention: str | None) -> Writer
 
 
 def write_graph(
-    graph: CPDAG | DAG | PDAG,
+    graph: Graph,
     path: PathLike,
     *,
     format: str | None = None,
@@ -130,7 +161,8 @@ def write_graph(
     cannot hold.
 
     Args:
-        graph: A CPDAG, a DAG or a PDAG.
+        graph: A CPDAG, a DAG or a PDAG. A MAG is written as "tetrad", "dagitty" or "dot", and a
+            PAG as "tetrad".
         path: The file. With .gz, .bz2 or .xz after its ending, it is compressed.
         format: "edge-list", "adjacency", "tetrad", "dagitty", "matrix-market", "dot", "gml",
             "graphml" or "model-string". By default the ending decides: .csv or .tsv (an edge list,
@@ -139,7 +171,7 @@ def write_graph(
         convention: What a matrix means, as in `to_numpy`. "adjacency" needs one. For
             MatrixMarket the default is "gadjid".
     """
-    require_type("graph", graph, PDAG, CPDAG, DAG)
+    require_type("graph", graph, MAG, PAG, PDAG, CPDAG, DAG)
     target = as_path("path", path)
     writer = writer_for(target, format, convention)
     # First, so that where warnings are errors nothing is written.

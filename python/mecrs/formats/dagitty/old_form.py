@@ -5,7 +5,7 @@ from itertools import islice
 from urllib.parse import unquote
 
 from ...text.source import Source, excerpt
-from ..names import Builder
+from ..names import ONLY_IN_MAGS, Builder
 
 # A name, its roles (such as E for the exposure) or 1 for none, and its place in the drawing.
 _VERTEX = re.compile(r"(\S+) +([0-9EOAUS]+)( +@\S+,\S+)?")
@@ -33,19 +33,20 @@ def read_old_form(source: Source, builder: Builder) -> None:
         if name in numbers:
             raise source.error(number, f"two vertices have the name {excerpt(name)}")
         (numbers[name],) = builder.declare([name], number)
-    arcs = set()
+        for role in set(found[2]) & {"U", "S"}:
+            builder.mark([numbers[name]], selected=role == "S")
+    arcs: dict[tuple[str, str], int] = {}
     for number, _, line in islice(source.lines(), len(listed), None):
         names = [_decoded(source, number, word) for word in line.split() if word[0] != "@"]
         for name in names:
             if name not in numbers:
                 raise source.error(number, f"{excerpt(name)} is not among the vertices above")
         for child in names[1:]:
-            if (child, names[0]) in arcs:
-                raise source.error(
-                    number, "an edge both ways is <-> here, which belongs to no DAG or CPDAG"
-                )
-            arcs.add((names[0], child))
-            builder.edge(numbers[names[0]], numbers[child], number)
+            if (child, names[0]) in arcs and builder.hidden is None:
+                raise source.error(number, "an edge both ways is <-> here, which" + ONLY_IN_MAGS)
+            arcs.setdefault((names[0], child), number)
+    for (x, y), number in arcs.items():
+        (builder.bidirected if (y, x) in arcs else builder.edge)(numbers[x], numbers[y], number)
 
 
 def _vertex_lines(source: Source, most: int | None) -> list[tuple[int, str]]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...errors import MecrsError, TooLargeError
 from ...text.source import Source, excerpt
-from ..names import Builder
+from ..names import CIRCLES, ONLY_IN_MAGS, Builder
 from .tokens import RESERVED, Token, tokens
 
 MAX_NESTING = 100
@@ -12,6 +12,8 @@ MAX_NESTING = 100
 MAX_GROUP_EDGES = 1_000_000
 
 _NAMES = ("word", "string")
+_LATENT = ("latent", "unobserved", "l", "u")
+_SELECTED = ("selected", "s")
 
 
 class _Statement(NamedTuple):
@@ -107,10 +109,9 @@ class Parser:
         is_edge = self._next.kind == "arrow"
         while self._next.kind == "arrow":
             arrow = self._expect(("arrow",), "an edge")
-            if arrow.text not in ("->", "<-", "--"):
-                raise self._source.error(
-                    arrow.line, f"the edge {arrow.text} belongs to no DAG or CPDAG"
-                )
+            if "@" in arrow.text or (arrow.text == "<->" and self._builder.hidden is None):
+                fault = CIRCLES if "@" in arrow.text else ONLY_IN_MAGS
+                raise self._source.error(arrow.line, f"the edge {arrow.text}" + fault)
             if self._next.kind in (">", "-"):
                 raise self._source.error(arrow.line, "an edge is written ->, <- or --")
             right = self._operand(depth)
@@ -118,7 +119,11 @@ class Parser:
             members.update(right)
             left = right
         lone = None if is_edge or self._next.kind == "[" else name
-        self._attributes()
+        keys = self._attributes()
+        if not is_edge and not keys.isdisjoint(_LATENT):
+            self._builder.mark(left)
+        if not is_edge and not keys.isdisjoint(_SELECTED):
+            self._builder.mark(left, selected=True)
         return _Statement(is_edge, lone)
 
     def _operand(self, depth: int) -> dict[int, None]:
@@ -151,9 +156,14 @@ class Parser:
         self._joined.update(tails, heads)
         for x in tails:
             for y in heads:
-                self._builder.edge(x, y, arrow.line, directed=arrow.text != "--")
+                if arrow.text == "<->":
+                    self._builder.bidirected(x, y, arrow.line)
+                else:
+                    self._builder.edge(x, y, arrow.line, directed=arrow.text != "--")
 
-    def _attributes(self) -> None:
+    def _attributes(self) -> set[str]:
+        """Passes the attributes, and returns their names."""
+        keys = set()
         while self._skip("["):
             while not self._skip("]"):
                 self._skip("-")
@@ -165,6 +175,8 @@ class Parser:
                 if self._skip("="):
                     self._value()
                 self._skip(",")
+                keys.add(key.text)
+        return keys
 
     def _unexpected(self, wanted: str) -> MecrsError:
         kind, text, line, _ = self._next

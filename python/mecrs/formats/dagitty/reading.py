@@ -6,7 +6,7 @@ from itertools import islice
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
 from ...text.source import MAX_TITLE_LINES, Source, excerpt
-from ..names import Builder
+from ..names import Builder, Hidden
 from .old_form import is_old_form, read_old_form
 from .parser import Parser
 from .plain import is_plain, read_plain
@@ -26,10 +26,10 @@ def opening_at(source: Source, offset: int, line: str) -> re.Match[str] | None:
     return _OPENING.match(source.text, offset, offset + len(line) + 200)
 
 
-def read(source: Source, vertices: Vertices | None) -> Parts:
+def read(source: Source, vertices: Vertices | None, hidden: Hidden | None = None) -> Parts:
     """The graph of a dagitty file."""
-    builder = Builder(source, vertices)
-    start = _start(source)
+    builder = Builder(source, vertices, hidden)
+    start = _start(source, hidden)
     text, line = source.text[start:], source.line_at(start)
     if not start and is_old_form(source):
         read_old_form(source, builder)
@@ -42,13 +42,19 @@ def read(source: Source, vertices: Vertices | None) -> Parts:
     return Parts(builder.labels(), *builder.edges())
 
 
-def _start(source: Source) -> int:
+def _start(source: Source, hidden: Hidden | None) -> int:
     """The offset after the opening brace, or 0 if there is none."""
     above = None
+    if hidden is not None:
+        hidden.is_dag = True
     for number, offset, line in islice(source.lines(), MAX_TITLE_LINES):
         if opening := opening_at(source, offset, line):
-            if opening[1].lower() in ("mag", "pag"):
-                raise source.error(number, f"a {opening[1]} is no DAG or CPDAG")
+            kind = opening[1].lower()
+            if kind == "pag" or (kind == "mag" and hidden is None):
+                fault = ", and no MAG" if kind == "pag" else "; mecrs.read_mag reads it"
+                raise source.error(number, f"a {opening[1]} is no DAG or CPDAG" + fault)
+            if hidden is not None:
+                hidden.is_dag = kind != "mag"
             if above:
                 raise source.error(
                     above[0],

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ...graphs.converters.conventions import Array
 from ...graphs.converters.matrices import Parts
 from ..names import names_to_write, unwritable
 from .tokens import RESERVED
@@ -10,12 +11,12 @@ from .tokens import RESERVED
 _BARE = re.compile(r"[0-9A-Za-z_.]+")
 
 
-def write(parts: Parts, *, dag: bool) -> Iterator[str]:
-    """The lines of a dagitty file."""
+def write(parts: Parts, kind: str, bidirected: Array) -> Iterator[str]:
+    """The lines of a dagitty file of the kind "dag", "pdag" or "mag"."""
     names = [_spelled(name) for name in names_to_write(parts)]
-    yield "dag {" if dag else "pdag {"
+    yield kind + " {"
     yield from names
-    for arrow, edges in (("->", parts.directed), ("--", parts.undirected)):
+    for arrow, edges in (("->", parts.directed), ("--", parts.undirected), ("<->", bidirected)):
         for x, y in edges.tolist():
             yield f"{names[x]} {arrow} {names[y]}"
     yield "}"

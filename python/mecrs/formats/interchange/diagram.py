@@ -11,7 +11,7 @@ from ...graphs.converters.conventions import distinct, split_arcs
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
 from ...text.source import Source, excerpt
-from ..names import Builder
+from ..names import Builder, Hidden
 
 # The ids that programs make up: 7, n7, node7, and yEd's n0::n7 for a node in a group.
 _SERIAL = re.compile(r"(?:n|node)?[0-9]+|n[0-9]+::n[0-9:n]+")
@@ -30,9 +30,10 @@ class Diagram:
         self.source = source
         self.ids: dict[str, int] = {}
         self.labels: dict[int, str] = {}
+        self.hidden: Hidden | None = None
         self._lines: list[int] = []
         self._declared: set[int] = set()
-        # Four numbers an edge: its ends, its line, and whether it is an arrow.
+        # Four numbers an edge: its ends, its line, and its number of arrowheads.
         self._edges = array("I")
         self._noted: set[str] = set()
 
@@ -60,14 +61,14 @@ class Diagram:
                 raise self.source.error(self._lines[number], f"no node has the id {excerpt(id)}")
 
     def edge(self, x: int, y: int, line: int, at_x: bool, at_y: bool) -> None:
-        """Adds an edge with an arrowhead at one end or at neither."""
-        if at_x and at_y:
+        """Adds an edge with an arrowhead at one end, at neither, or in a MAG at both."""
+        if at_x and at_y and self.hidden is None:
             raise self.source.error(
                 line,
                 "an edge with two arrowheads belongs to no DAG or CPDAG; give an undirected edge "
-                "no arrowhead, or give it both ways",
+                "no arrowhead, or give it both ways; mecrs.read_mag reads a DOT file of a MAG",
             )
-        self._edges.extend((y, x, line, 1) if at_x else (x, y, line, at_y))
+        self._edges.extend((y, x, line, 1 + at_y) if at_x else (x, y, line, at_y))
 
     def check_attribute(self, key: str, value: str, line: int, directed: bool) -> None:
         """Warns of a user's own attribute that calls an edge another kind than the format does."""
@@ -99,7 +100,7 @@ class Diagram:
 
     def parts(self, vertices: Vertices | None, names: list[str]) -> Parts:
         """The graph in which the nodes have these names."""
-        return self._built(Builder(self.source, vertices), names)
+        return self._built(Builder(self.source, vertices, self.hidden), names)
 
     def parts_by_label(self, vertices: Vertices | None, *, surely: bool) -> Parts:
         """The graph whose names are the labels if they can be, and else the ids.
@@ -107,7 +108,7 @@ class Diagram:
         Unless the format `surely` means that, it warns: to networkx the id is the vertex, and a
         label is an attribute. The ids n0, n1, ... are igraph's and yEd's, and leave no doubt.
         """
-        builder, ids = Builder(self.source, vertices), list(self.ids)
+        builder, ids = Builder(self.source, vertices, self.hidden), list(self.ids)
         names = self._names(builder)
         counted = all(id == f"n{number}" for number, id in enumerate(ids))
         if names != ids and vertices is None and not (surely or counted):
@@ -126,8 +127,11 @@ class Diagram:
                 raise self.source.error(line, f"two vertices have the name {excerpt(name)}")
             seen.add(number)
         stream = iter(self._edges)
-        for x, y, line, directed in zip(stream, stream, stream, stream, strict=True):
-            builder.edge(numbers[x], numbers[y], line, directed=bool(directed))
+        for x, y, line, heads in zip(stream, stream, stream, stream, strict=True):
+            if heads == 2:
+                builder.bidirected(numbers[x], numbers[y], line)
+            else:
+                builder.edge(numbers[x], numbers[y], line, directed=bool(heads))
         arcs, lines = builder.edges()
         arrows, pairs = split_arcs(arcs)
         return Parts(builder.labels(), arrows, distinct(np.concatenate([lines, pairs])))

@@ -4,10 +4,11 @@ import html
 import re
 from collections.abc import Iterator
 
+from ...graphs.converters.conventions import Array
 from ...graphs.converters.matrices import Parts
 from ...graphs.labels import Vertices
 from ...text.source import Source, excerpt
-from ..names import MAX_NAME_LENGTH, names_to_write
+from ..names import CIRCLES, MAX_NAME_LENGTH, Hidden, names_to_write
 from .diagram import Diagram
 from .dot_parser import Attributes, Parser
 from .dot_tokens import Token
@@ -25,11 +26,12 @@ _HASHED_NAME = re.compile(r'^[ \t]*#[\w ]*\w \w+ -> |^[^"#/\n]*(?:->|--)[ \t]*#'
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def read(source: Source, vertices: Vertices | None) -> Parts:
+def read(source: Source, vertices: Vertices | None, hidden: Hidden | None = None) -> Parts:
     """The graph of a DOT file."""
     parser = Parser(source)
     parser.parse()
     diagram = parser.diagram
+    diagram.hidden = hidden
     for x, y, line, attributes in parser.edges:
         if heads := _heads(diagram, attributes, line, parser.directed):
             diagram.edge(x, y, line, *heads)
@@ -52,7 +54,7 @@ def read(source: Source, vertices: Vertices | None) -> Parts:
     )
 
 
-def write(parts: Parts) -> Iterator[str]:
+def write(parts: Parts, bidirected: Array) -> Iterator[str]:
     """The lines of a digraph, in which an undirected edge has no arrowhead."""
     names = names_to_write(parts)
     nodes = ['"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"' for name in names]
@@ -63,7 +65,8 @@ def write(parts: Parts) -> Iterator[str]:
             yield f"  {node} [label={node.replace('&', '&amp;')}];"
         else:
             yield f"  {node};"
-    for style, edges in (("", parts.directed), (" [dir=none]", parts.undirected)):
+    styles = {"": parts.directed, " [dir=none]": parts.undirected, " [dir=both]": bidirected}
+    for style, edges in styles.items():
         for x, y in edges.tolist():
             yield f"  {nodes[x]} -> {nodes[y]}{style};"
     yield "}"
@@ -91,7 +94,7 @@ def _heads(
         for key, shown in zip(("arrowtail", "arrowhead"), _DIRECTIONS[direction], strict=True)
     )
     if "odot" in (tail, head):
-        raise diagram.source.error(line, "an edge with a circle belongs to no DAG or CPDAG")
+        raise diagram.source.error(line, "an edge with a circle" + CIRCLES)
     return tail != "none", head != "none"
 
 
