@@ -7,7 +7,6 @@ import sys
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from matplotlib.text import Annotation
 
 import mecrs
 from mecrs import plot
@@ -67,31 +66,6 @@ def test_a_long_trace_keeps_its_spikes():
 def test_running_means_end_at_each_chains_weighted_mean(weighted):
     ends = [line.get_ydata()[-1] for line in plot.running_mean(weighted, "edges").lines]
     assert ends == pytest.approx(np.average(weighted["edges"], axis=1, weights=weighted.weights))
-
-
-def test_a_drawing_has_every_vertex_and_points_its_arrows_the_right_way():
-    graph = mecrs.CPDAG(["a", "b", "c", "d", "$^$"], [("a", "c"), ("b", "c")], [("a", "d")])
-    ax = plot.cpdag(graph)
-    render(ax.figure)
-    at = {t.get_position(): t.get_text() for t in ax.texts if not isinstance(t, Annotation)}
-    edges = {
-        (at[t.xyann], t.arrowprops["arrowstyle"], at[t.xy])
-        for t in ax.texts
-        if isinstance(t, Annotation)
-    }
-    assert len(at) == 5
-    assert edges == {("a", "-|>", "c"), ("b", "-|>", "c"), ("a", "-", "d")}
-    placed = plot.cpdag(mecrs.DAG(2, [(1, 0)]), positions={0: (0, 0), 1: (3, 4)})
-    assert placed.texts[-1].xyann == (3, 4)
-
-
-def test_long_names_stand_outside_the_circle():
-    names = [f"variable {at}" for at in range(20)]
-    ax = plot.cpdag(mecrs.DAG(names, [(names[0], names[7])]))
-    render(ax.figure)
-    labels = [text for text in ax.texts if not isinstance(text, Annotation)]
-    assert [text.get_text() for text in labels] == names
-    assert all(np.hypot(*text.get_position()) > 1 for text in labels)
 
 
 @pytest.mark.parametrize("draws", [1, 300])

@@ -88,8 +88,9 @@ def test_bad_input_gets_one_line(plan, options, message):
 def test_the_drawing_fills_the_targets(plan):
     for targets in ([("a", "d"), ("d",)], ["a", "d"]):
         ax = mecrs.plot.cpdag(GRAPH.orient([("a", "b")]), targets=targets, ax=Figure().subplots())
-        boxes = {text.get_text(): text.get_bbox_patch() for text in ax.texts if text.get_text()}
-        assert [v for v in boxes if to_hex(boxes[v].get_facecolor()) != "#ffffff"] == ["a", "d"]
+        boxes = [box for box in ax.patches if box.get_label() == "_box"]
+        filled = [to_hex(box.get_facecolor()) != "#ffffff" for box in boxes]
+        assert [v for v, it in zip(GRAPH.vertices, filled, strict=True) if it] == ["a", "d"]
     plan("class.txt --plot plan.svg")
     assert Path("plan.svg").read_text().count("fill: #ffb454") == 3
 

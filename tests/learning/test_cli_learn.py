@@ -161,7 +161,8 @@ def test_rows_can_be_kept_out_of_the_saved_file(run, monkeypatch):
     calls = []
     monkeypatch.setattr(mecrs.Posterior, "save", lambda _, path, **how: calls.append(how))
     for command in (["learn", GARDEN], ["resume", "run.npz"]):
-        assert run(*command, "--no-rows") == (2, "", "mecrs: error: --no-rows is for --save\n")
+        refusal = "mecrs: error: --no-rows is for --save and --report\n"
+        assert run(*command, "--no-rows") == (2, "", refusal)
         assert run(*command, "--no-rows", "--save", "small.npz")[0] == 0
         assert run(*command, "--save", "whole.npz")[0] == 0
     assert calls == [{"rows": False}, {}] * 2

@@ -47,7 +47,9 @@ def test_every_file_that_fails_is_reported(monkeypatch, capsys):
 def test_a_signal_during_the_report_does_not_advise_resuming(monkeypatch, capsys, name, lost):
     number = getattr(signal, name)
     monkeypatch.setattr(
-        mecrs.plot, "write_report", lambda _, path: (signal.raise_signal(number), path.touch())
+        mecrs.plot,
+        "write_report",
+        lambda _, path, **how: (signal.raise_signal(number), path.touch()),
     )
     assert main([*LEARN, "--save", "run.npz", "--report", "page.html", "--json"]) == 128 + number
     out, err = capsys.readouterr()

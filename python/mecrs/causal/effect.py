@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.checks import is_real
+from ..base.display import ShownAsHtml
 from ..errors import InvalidArgumentError
 from ..estimates import weighted
 from ..estimates.diagnostics import MIN_DRAWS, Floats
@@ -42,7 +43,7 @@ class Explanation(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Effect:
+class Effect(ShownAsHtml):
     """The law of the effect of setting `x` on `y`, over the graphs and what the rows leave open.
 
     It is the change in y when x is set to the second of `levels` and not the first, or with no

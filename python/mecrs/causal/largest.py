@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..base.checks import optional
+from ..base.display import ShownAsHtml
 from ..graphs.labels import Label, shown
 from ..tables.columns import Level
 from ..tables.notes import percent
@@ -14,7 +15,7 @@ from .effect import Effect, figure
 from .rows import ROWS_SHOWN, Rows, filled
 
 
-class Effects(Rows[Effect]):
+class Effects(Rows[Effect], ShownAsHtml):
     """The effect on `y` of each variable that the draws give a path to it. It prints as a table.
 
     The largest mean is first. A continuous cause counts by one standard deviation of it, so that

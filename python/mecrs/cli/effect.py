@@ -18,11 +18,11 @@ from ..causal.rows import ROWS_SHOWN
 from ..errors import InvalidArgumentError, InvalidFileError
 from ..graphs.labels import Label
 from ..learning.posterior import Posterior
+from ..plot.canvas import picture_format
 from ..stored.files import load
 from ..tables.targets import spellings
 from . import own_graph
 from .options import add_json_option, add_progress_option
-from .outcome import check_figure, figure_format
 from .posterior import check_page
 from .streams import print_json
 
@@ -65,7 +65,7 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         "--dose-response", metavar="FILE", help="save a picture of Y at each value of X"
     )
     parser.add_argument(
-        "--report", metavar="FILE.html", help="write the web page, with the largest effects on Y"
+        "--report", metavar="FILE.html", help="write the web page, with the effects on Y"
     )
     parser.add_argument("--seed", type=int, metavar="N", help="default: that of the posterior")
     own_graph.add_options(parser)
@@ -91,7 +91,9 @@ def run(args: argparse.Namespace) -> int:
     if effect is None or "report" in paths:
         largest = posterior.effects(y, **how)
         if "report" in paths:
-            plot.write_report(posterior, paths["report"], effects=largest)
+            plot.write_report(
+                posterior, paths["report"], effects=largest if effect is None else (effect, largest)
+            )
     if effect is not None:
         return _show(args, effect, paths)
     if args.json:
@@ -139,7 +141,7 @@ def _show(args: argparse.Namespace, effect: Effect, paths: dict[str, Path]) -> i
         picture = optional("matplotlib.figure").Figure(layout="constrained")
         _PICTURES[option](effect, ax=picture.subplots())
         with replacing(paths[option]) as file:
-            picture.savefig(file, format=figure_format(paths[option]))
+            picture.savefig(file, format=picture_format(_flag(option), paths[option]))
     if args.json:
         print_json(effect.to_dict())
     else:
@@ -158,7 +160,10 @@ def _destinations(args: argparse.Namespace) -> dict[str, Path]:
             taken.add(path.resolve())
             check_writable(path)
             optional("matplotlib")
-            (check_figure if option in _PICTURES else check_page)(path)
+            if option in _PICTURES:
+                picture_format(_flag(option), path)
+            else:
+                check_page(path)
     return paths
 
 

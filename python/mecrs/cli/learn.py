@@ -70,7 +70,7 @@ def _add_model_options(group: argparse._ActionsContainer) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    for option in ("output", "report", "save", "plot"):
+    for option in ("output", "report", "save", "plot", "picture"):
         for source in (args.table, args.knowledge):
             if _is_same_file(getattr(args, option), source):
                 raise InvalidArgumentError(f"--{option} would write over {source}")
@@ -81,6 +81,7 @@ def _learn(args: argparse.Namespace) -> Posterior:
     score, knowledge = _score(args), _knowledge(args)
     table = table_options.read(args, args.table)
     posterior.check_names(args.output, table.names)
+    posterior.drawing_options(args, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}
     options["missing"] = "impute" if args.missing == "impute" else None
     return learn(table, score=score, knowledge=knowledge, max_seconds=args.max_seconds, **options)

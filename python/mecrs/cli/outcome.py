@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 from .. import plot
 from ..base.atomic import as_path, check_writable, replacing
-from ..base.checks import optional
 from ..errors import InvalidArgumentError
 from ..estimates.trace import Trace
+from ..plot.canvas import picture_format
 from ..runs import signals
 from ..runs.runner import Interrupted, trace_of
 from ..tables.notes import listed
@@ -133,7 +133,7 @@ def _checked_paths(args: argparse.Namespace, options: list[str]) -> dict[str, Pa
             )
         taken[path.resolve()] = "trace" if option == "save" else option
     if "plot" in paths:
-        check_figure(paths["plot"])
+        picture_format("--plot", paths["plot"])
     return paths
 
 
@@ -143,23 +143,7 @@ def _save(result: Any, path: Path) -> None:
 
 def _plot(result: Any, path: Path) -> None:
     with replacing(path) as file:
-        plot.report(trace_of(result)).savefig(file, format=figure_format(path))
-
-
-def figure_format(figure: Path) -> str:
-    """Matplotlib's name for the format of a file."""
-    return figure.suffix[1:].lower() or "png"
-
-
-def check_figure(figure: Path) -> None:
-    """Refuses a --plot that could not be drawn in that format."""
-    backend = optional("matplotlib.backend_bases")
-    # PGF needs a TeX installation.
-    formats = sorted(set(backend.FigureCanvasBase.get_supported_filetypes()) - {"pgf"})
-    if figure_format(figure) not in formats:
-        raise InvalidArgumentError(
-            f"--plot cannot write {figure.suffix} files; use one of {', '.join(formats)}"
-        )
+        plot.report(trace_of(result)).savefig(file, format=picture_format("--plot", path))
 
 
 def _tell_how_to_go_on(trace: Trace, path: str | None) -> None:

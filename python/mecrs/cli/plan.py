@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 import zipfile
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from .. import plot
 from ..advice import Message, parts_of
-from ..base.atomic import as_path, check_writable, replacing
-from ..base.checks import optional, whole_number
+from ..base.atomic import as_path, check_writable
+from ..base.checks import whole_number
 from ..causal.targets import PosteriorRanking
 from ..errors import InvalidArgumentError, TooLargeError
 from ..formats.knowledge import read_knowledge
@@ -20,11 +19,11 @@ from ..graphs.labels import Label, shown
 from ..graphs.ranking import ROWS_SHOWN, Ranking
 from ..learning.actions import UNCONVERGED
 from ..learning.posterior import Posterior
+from ..plot.canvas import picture_format
 from ..tables.notes import counted
 from . import files
 from .effect import load_posterior
 from .options import add_json_option
-from .outcome import check_figure, figure_format
 from .streams import json_integer, print_json, warn
 
 Plan = list[tuple[Label, ...]]
@@ -81,14 +80,14 @@ def run(args: argparse.Namespace) -> int:
     figure = None if args.plot is None else as_path("--plot", args.plot)
     if figure is not None:
         check_writable(figure)
-        check_figure(figure)
+        picture_format("--plot", figure)
     posterior = _saved(args)
     graph, dag = _read(args) if posterior is None else (posterior.best, None)
     labels = {str(label): label for label in graph.vertices}
     costs = {labels.get(name, name): cost for name, cost in args.cost}
     plan = graph.plan_experiments(max_targets=args.max_targets, costs=costs or None)
     if figure is not None:
-        _draw(graph, plan, figure)
+        plot.write_picture(graph, figure, targets=plan)
     try:
         ranking = (posterior or graph).rank_experiments() if top else None
     except TooLargeError as error:
@@ -178,10 +177,3 @@ def _rows(ranking: Ranking | PosteriorRanking, top: int) -> list[dict[str, Any]]
     return [
         row._asdict() | {"outcomes": [*map(json_integer, row.outcomes)]} for row in ranking[:top]
     ]
-
-
-def _draw(graph: CPDAG | PDAG, plan: Plan, path: Path) -> None:
-    figure = optional("matplotlib.figure").Figure(layout="constrained")
-    plot.cpdag(graph, targets=plan, ax=figure.subplots())
-    with replacing(path) as file:
-        figure.savefig(file, format=figure_format(path))

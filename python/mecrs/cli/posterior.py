@@ -4,6 +4,7 @@ import argparse
 import io
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from .. import plot
 from ..advice import for_command_line
 from ..base.atomic import replacing
 from ..base.checks import optional
-from ..errors import InvalidArgumentError, InvalidGraphError
+from ..errors import InvalidArgumentError, InvalidGraphError, UnknownColumnError
 from ..formats.writing import write_graph, writer_for
 from ..graphs.kinds import PDAG
-from ..graphs.labels import Label
+from ..graphs.labels import Label, unknown_labels
 from ..learning.edges import KINDS
 from ..learning.posterior import Posterior
+from ..plot.canvas import picture_format
 from ..tables.cells import text_cell
 from . import outcome
 
@@ -25,7 +27,7 @@ _GRAPH_ENDINGS = (".dot", ".gml", ".graphml", ".dagitty", ".txt")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
-    """Adds --output, --report and --no-rows."""
+    """Adds --output, --report, --picture and the options that go with them."""
     group = parser.add_argument_group("files from a posterior")
     group.add_argument(
         "--output",
@@ -34,15 +36,26 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         + ", ".join(_GRAPH_ENDINGS),
     )
     group.add_argument("--report", metavar="FILE.html", help="write a web page with pictures")
+    group.add_argument("--picture", metavar="FILE", help="draw the graph: .svg, .pdf or .png")
+    about = "draw only this column and its neighbours; give it twice for a pair"
+    group.add_argument("--around", action="append", metavar="COLUMN", help=about)
+    about = "draw a column under another name; repeat it for more"
+    group.add_argument("--label", action="append", nargs=2, metavar=("COLUMN", "TEXT"), help=about)
     group.add_argument(
-        "--no-rows", action="store_true", help="keep the table's rows out of the file of --save"
+        "--no-rows", action="store_true", help="keep the table's rows out of --save and --report"
     )
 
 
 def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> int:
     """As `outcome.run_and_report`, with the files that only a posterior has."""
-    if args.no_rows and args.save is None:
-        raise InvalidArgumentError("--no-rows is for --save")
+    if args.no_rows and args.save is None and args.report is None:
+        raise InvalidArgumentError("--no-rows is for --save and --report")
+    if (args.around or args.label) and args.picture is None and args.report is None:
+        raise InvalidArgumentError("--around and --label are for --picture and --report")
+    if len(args.around or ()) > 2:
+        raise InvalidArgumentError("--around takes one column or two")
+    if args.picture is not None:
+        picture_format("--picture", Path(args.picture))
     if args.report is not None:
         check_page(Path(args.report))
     if args.output is not None and (ending := Path(args.output).suffix.lower()) not in (
@@ -53,10 +66,30 @@ def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> i
             f"--output cannot write {ending} files; use .csv or .tsv for the probabilities, or "
             f"{', '.join(_GRAPH_ENDINGS)} for the likely graph"
         )
-    outputs: dict[str, outcome.Output] = {"output": _write_output, "report": plot.write_report}
+    outputs: dict[str, outcome.Output] = {
+        "output": _write_output,
+        "report": lambda posterior, path: plot.write_report(
+            posterior, path, rows=not args.no_rows, **drawing_options(args, posterior.vertices)
+        ),
+        "picture": lambda posterior, path: plot.write_picture(
+            posterior, path, **drawing_options(args, posterior.vertices)
+        ),
+    }
     if args.no_rows:
         outputs["save"] = lambda posterior, path: posterior.save(path, rows=False)
     return outcome.run_and_report(args, make, outputs, lambda it: it._text(for_command_line))
+
+
+def drawing_options(args: argparse.Namespace, names: Sequence[Label]) -> dict[str, Any]:
+    """--around and --label, as arguments. A name that no column has is refused."""
+    known, labels = {str(name): name for name in names}, dict(args.label or ())
+    for option, given in (("--around", args.around or ()), ("--label", labels)):
+        if unknown := [name for name in given if name not in known]:
+            raise UnknownColumnError(f"{option} has {unknown_labels(unknown, names)}")
+    return {
+        "around": args.around and [known[name] for name in args.around],
+        "labels": {known[name]: text for name, text in labels.items()},
+    }
 
 
 def check_names(output: str | None, names: Sequence[Label]) -> None:

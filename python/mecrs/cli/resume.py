@@ -31,9 +31,12 @@ def _run(args: argparse.Namespace) -> int:
 
     if (names := _variables_in(args.checkpoint)) is not None:
         posterior.check_names(args.output, names)
+        posterior.drawing_options(args, names)
         return posterior.run_and_report(args, make)
     if args.output is not None or args.report is not None or args.no_rows:
         raise InvalidArgumentError("--output, --report and --no-rows are for a run of mecrs learn")
+    if args.picture is not None or args.around or args.label:
+        raise InvalidArgumentError("--picture, --around and --label are for a run of mecrs learn")
     return run_and_report(args, make)
 
 

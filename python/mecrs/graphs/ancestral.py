@@ -10,6 +10,7 @@ from typing import Any
 
 from .._core import Mag
 from ..base.checks import one_of, optional
+from ..base.display import ShownAsSvg
 from ..errors import InvalidGraphError
 from .building import checked_mag, checked_pdag, read_edges, read_numbered
 from .labelled import MOST_SHOWN, Labelled
@@ -122,7 +123,7 @@ class MAG(Labelled[Mag]):
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class PAG:
+class PAG(ShownAsSvg):
     """A partial ancestral graph: the marks that equivalent MAGs share, from `MAG.to_pag`.
 
     An edge is `(x, marks, y)`, where `marks` is "-->", "<->", "o->" or "o-o". A circle is an

@@ -201,7 +201,13 @@ class PDAG(_WithMembers[Pdag]):
 
     def to_dag(self) -> DAG:
         """One member, always the same one for one order of the vertices."""
-        return DAG._wrap(self._closed.to_dag(), self._labels)
+        try:
+            return DAG._wrap(self._closed.to_dag(), self._labels)
+        except InvalidGraphError as error:
+            raise InvalidGraphError(
+                f"{error}. If this is a posterior's consensus, posterior.to_dag(), to_networkx() "
+                "and to_dot() never fail"
+            ) from None
 
     def to_cpdag(self) -> CPDAG:
         """The whole Markov equivalence class of the members."""

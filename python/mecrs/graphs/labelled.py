@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Generic, NoReturn, TypeVar
 
 from .. import _core
+from ..base.display import ShownAsSvg
 from ..base.limits import require_memory
 from ..errors import InvalidArgumentError, InvalidGraphError, UnknownColumnError
 from .labels import (
@@ -39,7 +40,7 @@ _FEW_EDGES = 500
 _V_STRUCTURE_BYTES = 220
 
 
-class Labelled(ABC, Generic[_AnyCore]):
+class Labelled(ShownAsSvg, ABC, Generic[_AnyCore]):
     """An immutable core graph whose vertex i has the label `vertices[i]`."""
 
     _core: _AnyCore

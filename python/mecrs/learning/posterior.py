@@ -234,9 +234,6 @@ class Posterior(Handover):
         size = f"{counted(len(data.names), 'column')} and {counted(data.n_rows, 'row')}"
         return f"<Posterior for {size}: {state}; see summary()>"
 
-    def _repr_html_(self) -> str | None:
-        return None if self._run.findings is None else self.summary()._repr_html_()
-
     def __reduce__(self) -> tuple[Any, ...]:
         metadata, arrays = storage.contents(self._run)
         return Posterior._from_contents, (storage.FORMAT_VERSION, metadata, dict(arrays))

@@ -5,12 +5,13 @@ from functools import cache
 import numpy as np
 
 from ..estimates.diagnostics import Floats
+from ..graphs.sketch import FALLING, RISING
 from ..tables import Table
 from ..tables.hazards.view import View, ranks, standardized
 from .draws import Draws
 from .links import Link
 
-RISING, FALLING, CURVED, BY_LEVEL = "+", "-", "curved", "by level"
+CURVED, BY_LEVEL = "curved", "by level"
 # A link is curved if its bends explain this share of all that it does, and this much in log
 # likelihood. They are bends of the ranks, so a mere skew makes none.
 _BENT_SHARE, _BENT_EVIDENCE = 0.35, 8.0

@@ -1,4 +1,4 @@
-"""What a posterior's file holds, as laid out in docs/internals/posterior-file.md. It has three layers:
+"""What a posterior's file holds, as laid out in docs/internals/posterior-file.md, in layers:
 
 1. What lasts: the results, the settings, and the table's statistics and rows.
 2. What any sampler can restart from: each chain's graph and generator.

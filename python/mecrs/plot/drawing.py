@@ -1,147 +1,176 @@
-"""A drawing of a small graph."""
+"""Drawings of graphs and of posteriors."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.checks import require_type
+from ..base.atomic import PathLike, as_path, replacing
+from ..base.checks import optional, require_type, share
 from ..errors import InvalidArgumentError, TooLargeError
 from ..estimates.diagnostics import Floats
+from ..graphs.ancestral import MAG, PAG
 from ..graphs.experiments import read_experiments
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import Label
-from .canvas import axes_or_new, literal
+from ..graphs.sketch import AnyGraph, Sketch
+from ..learning.posterior import Posterior
+from ..learning.sections import printable
+from .canvas import axes_or_new, own_style, picture_format
+from .scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.patches import Patch
+    from matplotlib.figure import Figure
 
 MAX_VERTICES = 200
 MAX_EDGES = 2000
-_TARGET_COLOUR = "#ffb454"
+_TARGET_COLOUR, _FOCUS_COLOUR = "#ffb454", "#fff3b0"
+# A larger drawing is scaled down to this, and a bitmap has at most so many pixels on a side.
+_MOST_INCHES, _MOST_PIXELS, _DOTS_AN_INCH = 40, 6000, 300
+
+Positions = Mapping[Any, Sequence[float]]
 
 
-def cpdag(
-    graph: CPDAG | DAG | PDAG,
+def graph(
+    graph: AnyGraph,
     *,
-    positions: Mapping[Any, Sequence[float]] | None = None,
+    positions: Positions | None = None,
     targets: Iterable[Any] = (),
+    around: Label | Sequence[Label] | None = None,
+    labels: Mapping[Any, str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draws directed edges as black arrows and undirected ones as blue lines.
+    """Draws a `DAG`, `CPDAG`, `PDAG`, `MAG` or `PAG` in layers, from causes to effects.
 
-    `positions` maps each vertex to (x, y). By default the vertices lie on a circle, where no edge
-    can pass through a vertex. `targets` are filled in orange: labels, or a plan of experiments.
+    Without PyGraphviz, or with too many edges to follow, the vertices lie on a circle.
+
+    Args:
+        positions: The (x, y) of each vertex, in place of the layers.
+        targets: Vertices to fill in orange: labels, or a plan of experiments.
+        around: A vertex, to show only it and its neighbours. For a pair, the paths that may lead
+            from one to the other are shown too.
+        labels: Other names to show for some vertices.
     """
-    require_type("graph", graph, CPDAG, PDAG, DAG)
-    return draw(graph, positions, targets, ax, {})
+    require_type("graph", graph, CPDAG, PDAG, DAG, MAG, PAG)
+    return _painted(_scene(Sketch.of(graph), positions, targets, around, labels), ax)
 
 
-def draw(
-    graph: CPDAG | DAG | PDAG,
-    positions: Mapping[Any, Sequence[float]] | None,
-    targets: Iterable[Any],
-    ax: Axes | None,
-    styles: Mapping[frozenset[int], Mapping[str, Any]],
-    spelt: Callable[[Label], str] = str,
+def consensus(
+    posterior: Posterior,
+    threshold: float = 0.5,
+    *,
+    positions: Positions | None = None,
+    targets: Iterable[Any] = (),
+    around: Label | Sequence[Label] | None = None,
+    labels: Mapping[Any, str] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """As `cpdag`. `styles` has properties for the edges between some pairs of vertex numbers."""
-    if graph.n_vertices > MAX_VERTICES or graph.n_edges > MAX_EDGES:
-        raise TooLargeError(
-            f"a drawing takes at most {MAX_VERTICES} vertices and {MAX_EDGES:,} edges, not "
-            f"{graph.n_vertices:,} and {graph.n_edges:,}; write a .dot file for Graphviz instead"
-        )
-    points = _on_circle(graph) if positions is None else _placed(graph, positions)
-    marked = set().union(
-        *read_experiments(graph, [targets] if isinstance(targets, str) else targets)
-    )
-    ax = axes_or_new(ax)
-    size = float(np.clip(250 / max(graph.n_vertices, 1), 3, 10))
-    names = list(map(spelt, graph.vertices))
-    longest = max(map(len, names), default=0)
-    crowded = positions is None and longest > 2 and graph.n_vertices * longest > 60
-    label = _label_outside if crowded else _label_in_box
-    nodes = [label(ax, v, points[at], size, at in marked) for at, v in enumerate(names)]
-    directed, undirected = graph._index_edges()
-    for edges, style, colour in ((directed, "-|>", "black"), (undirected, "-", "C0")):
-        for tail, head in edges.tolist():
-            ax.annotate(
-                "",
-                tuple(points[head]),
-                tuple(points[tail]),
-                zorder=4,
-                arrowprops={
-                    "arrowstyle": style,
-                    "color": colour,
-                    "mutation_scale": 1.3 * size,
-                    "patchA": nodes[tail],
-                    "patchB": nodes[head],
-                    **styles.get(frozenset((tail, head)), {}),
-                },
-            )
-    if len(points):
-        room = 0.12 * (np.ptp(points, axis=0).max() or 1)
-        room += min(0.005 * size * longest, 1.0) if crowded else 0
-        low, high = points.min(axis=0) - room, points.max(axis=0) + room
-        ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    ax.set_axis_off()
+    """Draws the links with a chance of at least `threshold`, in layers that follow the tiers.
+
+    A likelier link is thicker, and its colour is its sign. A hollow arrowhead is a hint from
+    observation alone. The other arguments are as for `graph`.
+    """
+    require_type("posterior", posterior, Posterior)
+    sketch = posterior._sketch(share("threshold", threshold))
+    return _painted(_scene(sketch, positions, targets, around, labels), ax)
+
+
+def write_picture(
+    subject: Posterior | AnyGraph,
+    path: PathLike,
+    *,
+    threshold: float = 0.5,
+    targets: Iterable[Any] = (),
+    around: Label | Sequence[Label] | None = None,
+    labels: Mapping[Any, str] | None = None,
+) -> None:
+    """Writes the drawing of `consensus` or of `graph` as SVG, PDF or PNG, by the file's ending.
+
+    The text of an SVG or a PDF stays text, which an editor can change.
+    """
+    require_type("subject", subject, Posterior, CPDAG, PDAG, DAG, MAG, PAG)
+    file, threshold = as_path("path", path), share("threshold", threshold)
+    kind = picture_format("path", file)
+    sketch = subject._sketch(threshold) if isinstance(subject, Posterior) else Sketch.of(subject)
+    with own_style():
+        figure = figure_of(sketch, targets, around, labels, for_browser=kind.startswith("svg"))
+        dots = min(_DOTS_AN_INCH, _MOST_PIXELS / max(figure.get_size_inches()))
+        with replacing(file) as stream:
+            figure.savefig(stream, format=kind, dpi=dots)
+
+
+def figure_of(
+    sketch: Sketch,
+    targets: Iterable[Any] = (),
+    around: Any = None,
+    labels: Mapping[Any, str] | None = None,
+    for_browser: bool = True,
+) -> Figure:
+    """A figure of the drawing's own size, which opens no window."""
+    scene = _scene(sketch, None, targets, around, labels, for_browser)
+    figure: Figure = optional("matplotlib.figure").Figure(figsize=_inches(scene))
+    scene.paint(figure.add_axes((0, 0, 1, 1)))
+    return figure
+
+
+def _painted(scene: Scene, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax, _inches(scene))
+    scene.paint(ax)
     return ax
 
 
-def _label_in_box(
-    ax: Axes, vertex: Label, point: Floats, size: float, marked: bool
-) -> Patch | None:
-    shape = "circle" if len(str(vertex)) <= 2 else "round"
-    fill = _TARGET_COLOUR if marked else "white"
-    box = {"boxstyle": f"{shape},pad=0.35", "facecolor": fill, "edgecolor": "0.3"}
-    x, y = point
-    return ax.text(
-        x, y, literal(vertex), ha="center", va="center", size=size, bbox=box
-    ).get_bbox_patch()
+def _inches(scene: Scene) -> tuple[float, float]:
+    width, height = scene.inches
+    shrink = min(_MOST_INCHES / max(width, height), 1)
+    return max(width * shrink, 0.5), max(height * shrink, 0.5)
 
 
-def _label_outside(
-    ax: Axes, vertex: Label, point: Floats, size: float, marked: bool
-) -> Patch | None:
-    """Boxes with long names would overlap, so the name points away from a dot on the circle."""
-    x, y = point
-    ax.plot(
-        x,
-        y,
-        "o",
-        color=_TARGET_COLOUR if marked else "0.3",
-        markersize=size if marked else size / 3,
+def _scene(
+    sketch: Sketch,
+    positions: Positions | None,
+    targets: Iterable[Any],
+    around: Any,
+    labels: Mapping[Any, str] | None,
+    for_browser: bool = False,
+) -> Scene:
+    vertices = DAG(sketch.names)
+    is_several = isinstance(around, list | tuple | set | frozenset)
+    focus = (
+        [] if around is None else vertices._numbers("around", around if is_several else [around])
     )
-    angle = float(np.degrees(np.arctan2(y, x))) + (180 if x < 0 else 0)
-    style: dict[str, Any] = {"rotation": angle, "rotation_mode": "anchor", "size": 0.85 * size}
-    ax.text(
-        1.05 * x, 1.05 * y, literal(vertex), ha="right" if x < 0 else "left", va="center", **style
+    if around is not None and len(set(focus)) not in (1, 2):
+        raise InvalidArgumentError(f"around must be a name or a pair, not {reprlib.repr(around)}")
+    kept = sketch.around(sorted(set(focus))) if focus else range(len(sketch.names))
+    sketch = sketch.induced(kept) if focus else sketch
+    if len(kept) > MAX_VERTICES or len(sketch.strokes) > MAX_EDGES:
+        raise TooLargeError(
+            f"a drawing takes at most {MAX_VERTICES} vertices and {MAX_EDGES:,} edges, not "
+            f"{len(kept):,} and {len(sketch.strokes):,}; draw the part around one vertex, or write "
+            "a .dot file for Graphviz"
+        )
+    fills = dict.fromkeys(focus, _FOCUS_COLOUR)
+    for one in read_experiments(vertices, [targets] if isinstance(targets, str) else targets):
+        fills |= dict.fromkeys(one, _TARGET_COLOUR)
+    if labels is not None and not isinstance(labels, Mapping):
+        raise InvalidArgumentError(f"labels must map names to text, not {reprlib.repr(labels)}")
+    given = labels or {}
+    renamed = dict(zip(vertices._numbers("labels", given), map(str, given.values()), strict=True))
+    return Scene(
+        sketch,
+        [renamed.get(v, printable(str(vertices.vertices[v]))) for v in kept],
+        {at: fills[v] for at, v in enumerate(kept) if v in fills},
+        None if positions is None else _placed(sketch.names, positions),
+        for_browser,
     )
-    return None
 
 
-def _on_circle(graph: CPDAG | DAG | PDAG) -> Floats:
-    """Depth-first order puts most neighbours side by side, and so spares crossings."""
-    adjacent: list[list[int]] = [[] for _ in range(graph.n_vertices)]
-    for x, y in np.concatenate(graph._index_edges()).tolist():
-        adjacent[x].append(y)
-        adjacent[y].append(x)
-    place: dict[int, int] = {}
-    stack = list(reversed(range(graph.n_vertices)))
-    while stack:
-        if (vertex := stack.pop()) not in place:
-            place[vertex] = len(place)
-            stack += sorted(adjacent[vertex], reverse=True)
-    angles = np.array([2 * np.pi * place[v] / len(place) for v in range(len(place))])
-    return np.column_stack([np.sin(angles), np.cos(angles)])
-
-
-def _placed(graph: CPDAG | DAG | PDAG, positions: Mapping[Any, Sequence[float]]) -> Floats:
-    points = np.empty((graph.n_vertices, 2))
-    for row, vertex in zip(points, graph.vertices, strict=True):
+def _placed(names: Sequence[Label], positions: Positions) -> Floats:
+    points = np.empty((len(names), 2))
+    for row, vertex in zip(points, names, strict=True):
         try:
             row[0], row[1] = positions[vertex]
         except (LookupError, TypeError, ValueError):

@@ -1,17 +1,15 @@
-"""Pictures of a posterior."""
+"""A heat map of a posterior."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.checks import optional, require_type
+from ..base.checks import require_type
 from ..learning.posterior import Posterior
 from ..learning.sections import plain
 from .canvas import axes_or_new, literal
-from .drawing import draw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,35 +56,4 @@ def edges(posterior: Posterior, kind: str = "arc", *, ax: Axes | None = None) ->
             ax.text(column, row, text, ha="center", va="center", size=7, color=colour)
     if kind not in ("adjacent", "undirected"):
         ax.set(xlabel="to", ylabel="from")
-    return ax
-
-
-def consensus(
-    posterior: Posterior,
-    threshold: float = 0.5,
-    *,
-    positions: Mapping[Any, Sequence[float]] | None = None,
-    targets: Iterable[Any] = (),
-    ax: Axes | None = None,
-) -> Axes:
-    """Draws `posterior.consensus(threshold)`, with likelier edges darker and thicker.
-
-    `positions` and `targets` are as for `cpdag`.
-    """
-    require_type("posterior", posterior, Posterior)
-    graph, chances = posterior.consensus(threshold), posterior.edges("adjacent").values
-    matplotlib = optional("matplotlib")
-    colours = matplotlib.colors.LinearSegmentedColormap.from_list("chance", ["#c6dbef", "#08306b"])
-    scale = matplotlib.colors.Normalize(min(threshold, 0.9), 1)
-    thickest = float(np.clip(50 / graph.n_vertices, 0.8, 2))
-    styles = {
-        frozenset((x, y)): {
-            "color": colours(scale(chances[x, y])),
-            "linewidth": thickest * (0.4 + 0.6 * chances[x, y]),
-        }
-        for x, y in np.concatenate(graph._index_edges()).tolist()
-    }
-    ax = draw(graph, positions, targets, ax, styles, spelt=plain)
-    shades = optional("matplotlib.cm").ScalarMappable(scale, colours)
-    ax.figure.colorbar(shades, ax=ax, shrink=0.6, label="probability of a link")
     return ax

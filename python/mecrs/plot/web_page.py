@@ -1,22 +1,33 @@
-"""A posterior's summary and pictures, as one HTML file that needs nothing else."""
+"""A posterior's graph, findings and evidence, as one HTML file that needs nothing else."""
 
 from __future__ import annotations
 
-import base64
 import html
-import io
-import warnings
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+import reprlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from ..base.atomic import PathLike, as_path, replacing
-from ..base.checks import optional, require_type
+from ..base.checks import flag, optional, require_type
+from ..causal.effect import Effect
 from ..causal.largest import Effects
-from ..errors import TooLargeError
+from ..errors import InvalidArgumentError, TooLargeError
+from ..graphs.labels import Label
+from ..graphs.sketch import colour_of
 from ..learning.actions import largest_effects
+from ..learning.listing import LIKELY
+from ..learning.outline import Outline
 from ..learning.posterior import Posterior
-from . import charts
-from .posterior import consensus, edges
+from ..learning.sections import Section, plain
+from ..tables import Table
+from ..tables.hazards.view import View
+from ..tables.notes import counted, listed, percent
+from . import charts, passages
+from .canvas import image_of, own_style
+from .drawing import figure_of
+from .links import paint_link
+from .methods import methods
+from .posterior import edges
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,67 +40,164 @@ _HEAD = """<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: white;
-  max-width: 50rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem }
-h3 { margin: 1.8rem 0 0.3rem }
+  max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; line-height: 1.25 }
+h3 { margin: 1.8rem 0 0.3rem; break-after: avoid }
 p { margin: 0.4rem 0 }
 table { border-collapse: collapse; margin: 0.6rem 0; font-variant-numeric: tabular-nums }
 th, td { padding: 0.2rem 0.8rem; border-bottom: 1px solid #d8dee8 }
-th { font-weight: 600; white-space: nowrap }
+th { font-weight: 600 }
+th, td + td { overflow-wrap: normal }
+tr, figure { break-inside: avoid }
 pre { white-space: pre-wrap }
 img { max-width: 100% }
 figure { margin: 1rem 0 }
 figcaption { color: #4a5568; font-size: 0.9rem }
 .warning { background: #fff4e0; border-left: 4px solid #d97706; padding: 0 1rem 0.5rem }
+.links { display: grid; grid-template-columns: repeat(auto-fill, minmax(13rem, 1fr)); gap: 0 1rem }
+.links figcaption { font-size: 0.8rem; line-height: 1.3 }
+@media screen and (max-width: 40rem) {
+  body { margin: 1rem auto }
+  h1 { font-size: 1.25rem }
+  table { font-size: 0.8rem; display: block; overflow-x: auto }
+  th, td { padding: 0.2rem 0.3rem }
+  td:first-child { min-width: 7rem }
+  .graph { overflow-x: auto }
+  .graph img { max-width: 40rem }
+}
+@media print {
+  body { font-size: 10pt; max-width: none; margin: 0 }
+  img { max-height: 21cm }
+  .links { grid-template-columns: repeat(3, 1fr) }
+}
 </style>"""
-# Text stays text, so that the browser's fonts draw names in any script.
-_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "mecrs", "svg.image_inline": True}
+_MOST_LINKS, _MOST_GAPS = 40, 20
 
 
-def write_report(posterior: Posterior, path: PathLike, *, effects: Effects | None = None) -> None:
-    """Writes one self-contained web page: the summary, the consensus graph, a heat map, traces.
+def write_report(
+    posterior: Posterior,
+    path: PathLike,
+    *,
+    effects: Effect | Effects | Sequence[Effect | Effects] | None = None,
+    around: Label | Sequence[Label] | None = None,
+    labels: Mapping[Any, str] | None = None,
+    rows: bool = True,
+) -> None:
+    """Writes one web page, which has no script and fetches nothing: the graph, the findings, the
+    warnings, the rows behind each link, the gaps, and a paragraph of methods.
 
-    `effects`, from `posterior.effects(y)`, adds the table of the largest effects on y.
+    Args:
+        effects: What to add from `posterior.effect` or `posterior.effects`: one result, or a list.
+        around: As for `consensus`, for the drawing.
+        labels: As for `consensus`, for the drawing.
+        rows: Whether to plot the rows behind each link. Their values can be read off the plots.
     """
     require_type("posterior", posterior, Posterior)
-    if effects is not None:
-        require_type("effects", effects, Effects)
-    file, summary = as_path("path", path), posterior.summary()
-    with optional("matplotlib.style").context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        graph, *others = _figures(posterior)
+    asked, file, summary = _asked(effects), as_path("path", path), posterior.summary()
+    table, outline = posterior._run.table, posterior._outline(LIKELY)
+    reading, *sections = summary._sections
+    cautions = [section for section in sections if section.is_warning]
+    others = [section for section in sections if not section.is_warning]
+    # The links and their directions come before the other pairs.
+    n_findings = sum(section.title in ("Links", "Directions") for section in others)
+    singles = [one for it in asked for one in (it if isinstance(it, Effects) else [it])]
     title = html.escape(summary.title)
-    parts = [f"{_HEAD}<title>{title}</title></head><body><h1>{title}</h1>", graph]
-    parts += [] if effects is None else [largest_effects(effects).as_html()]
-    parts += [section.as_html() for section in summary._sections]
-    parts += [*others, f"<p><small>mecrs {html.escape(posterior.settings.version)}</small></p>"]
+    with own_style():
+        parts = [
+            f"{_HEAD}<title>{title}</title></head><body><h1>{title}</h1>",
+            _graph(outline, around, labels),
+            *map(Section.as_html, [*cautions, *others[:n_findings]]),
+            *map(_effect, asked),
+            *(_links(outline) if flag("rows", rows) else ()),
+            *map(Section.as_html, [*others[n_findings:], reading, *_gaps(table)]),
+            methods(posterior, singles).as_html(),
+            *_appendix(posterior),
+        ]
     with replacing(file) as stream:
         stream.write("\n".join([*parts, "</body></html>\n"]).encode(errors="backslashreplace"))
 
 
-def _figures(posterior: Posterior) -> Iterator[str]:
-    side = min(max(len(posterior.vertices) / 4, 5.5), 9)
-    try:
-        yield _figure(
-            "The likely links. An arrow is a direction that the likely graphs agree on: only a "
-            "hint, unless it is from knowledge or an experiment. A line is a link without one.",
-            (side + 2, side),
-            lambda figure: consensus(posterior, ax=figure.subplots()),
+def _asked(effects: Any) -> list[Effect | Effects]:
+    asked = (
+        list(effects) if isinstance(effects, list | tuple) else [effects] * (effects is not None)
+    )
+    if not all(isinstance(it, Effect | Effects) for it in asked):
+        raise InvalidArgumentError(
+            f"effects must be an Effect or Effects, or a list of them, not {reprlib.repr(effects)}"
         )
+    return asked
+
+
+def _graph(outline: Outline, around: Any, labels: Mapping[Any, str] | None) -> str:
+    caption = (
+        "The likely links, from causes to effects. A hollow arrowhead is only a hint from "
+        "observation. A filled one rests on knowledge, time or an experiment."
+    )
+    try:
+        image = image_of(figure_of(outline.sketch, (), around, labels), caption)
     except TooLargeError:
-        yield "<p>The graph of the likely links is too large to draw.</p>"
+        return "<p>The graph of the likely links is too large to draw.</p>"
+    return f'<figure><div class="graph">{image}</div><figcaption>{caption}</figcaption></figure>'
+
+
+def _effect(effect: Effect | Effects) -> str:
+    if isinstance(effect, Effects):
+        return largest_effects(effect).as_html()
+    return f"{passages.effect_text(effect)}<figure>{passages.effect_picture(effect)}</figure>"
+
+
+def _links(outline: Outline) -> Iterator[str]:
+    table, regressions = outline.regressions()
+    if table is None or not regressions:
+        return
+    view = View(table)
+    meaning = (
+        "Each plot shows the second variable against the first, once its other likely causes are "
+        "allowed for. Dots are rows. The marks are means, with two standard errors."
+    )
+    if len(regressions) > _MOST_LINKS:
+        meaning += f" These are the {_MOST_LINKS} likeliest of {len(regressions):,} links."
+    if (used := view.sample.shape[1]) < table.n_rows:
+        meaning += f" They use {counted(used, 'row')}, drawn at random."
+    yield Section("The rows behind each link", [meaning]).as_html() + '<div class="links">'
+    for stroke, x, y, given in regressions[:_MOST_LINKS]:
+        first, second, *rest = map(plain, view.names([x, y, *given]))
+        caption = f"{first} and {second}: {percent(stroke.chance or 0)}."
+        caption += f" Adjusted for {listed(rest)}." if rest else ""
+        figure = _blank((3, 2.4))
+        paint_link(figure.subplots(), view, x, y, given, colour_of(stroke.sign))
+        yield _captioned(figure, caption)
+    yield "</div>"
+
+
+def _gaps(table: Table | None) -> list[Section]:
+    if table is None or not table._gaps:
+        return []
+    gaps = sorted(table._gaps.items(), key=lambda item: -item[1])
+    rows = [[plain(name), f"{count:,}", percent(count / table.n_rows)] for name, count in gaps]
+    meaning = (
+        "These cells were missing, and were imputed. That is right only if a gap does not depend "
+        "on its own value. A link at a column with many gaps is harder to find."
+    )
+    more = [f"And {counted(len(rows) - _MOST_GAPS, 'more column')}."] * (len(rows) > _MOST_GAPS)
+    return [Section("Gaps", [meaning], ["column", "missing", "share"], rows[:_MOST_GAPS], more)]
+
+
+def _appendix(posterior: Posterior) -> Iterator[str]:
+    side = min(max(len(posterior.vertices) / 4, 5.5), 9)
     yield "<h3>Every pair</h3>" + _figure(
         "The chance that the row acts directly on the column. A link with an open direction "
         "shares its chance between two cells.",
         (side + 1.5, side),
         lambda figure: edges(posterior, ax=figure.subplots()),
     )
-    yield "<h3>The draws</h3>" + _figure(
-        "The score and the size of each drawn graph, with a colour for each chain. In a sound run "
-        "the colours overlap, and none drifts.",
-        (8, 4),
-        lambda figure: _traces(posterior, figure),
-    )
+    if posterior.settings.method == "mcmc":
+        yield "<h3>The draws</h3>" + _figure(
+            "The score and the size of each drawn graph, with a colour for each chain. In a sound "
+            "run the colours overlap, and none drifts.",
+            (8, 4),
+            lambda figure: _traces(posterior, figure),
+        )
 
 
 def _traces(posterior: Posterior, figure: Figure) -> None:
@@ -100,10 +208,15 @@ def _traces(posterior: Posterior, figure: Figure) -> None:
 
 
 def _figure(caption: str, inches: tuple[float, float], draw: Callable[[Figure], object]) -> str:
-    figure = optional("matplotlib.figure").Figure(figsize=inches, layout="constrained")
-    draw(figure)
-    picture = io.BytesIO()
-    figure.savefig(picture, format="svg", dpi=150, bbox_inches="tight", metadata={"Date": None})
-    source = f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
-    text = html.escape(caption)
-    return f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
+    draw(figure := _blank(inches))
+    return _captioned(figure, caption)
+
+
+def _blank(inches: tuple[float, float]) -> Figure:
+    figure: Figure = optional("matplotlib.figure").Figure(figsize=inches, layout="constrained")
+    return figure
+
+
+def _captioned(figure: Figure, caption: str) -> str:
+    image = image_of(figure, caption)
+    return f"<figure>{image}<figcaption>{html.escape(caption)}</figcaption></figure>"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...base.checks import optional
+from ...base.display import ShownAsHtml
 from ...graphs.labels import Label, shown
 from ...tables.notes import counted, listed, percent
 from ..rows import ROWS_SHOWN, filled
@@ -29,7 +30,7 @@ class Disagreement(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Check:
+class Check(ShownAsHtml):
     """Where a table disagrees with a graph. `check` makes one, and it prints as text."""
 
     missing: tuple[Disagreement, ...]

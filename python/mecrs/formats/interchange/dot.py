@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...graphs.converters.conventions import Array
 from ...graphs.converters.matrices import Parts
@@ -57,19 +57,25 @@ def read(source: Source, vertices: Vertices | None, hidden: Hidden | None = None
 def write(parts: Parts, bidirected: Array) -> Iterator[str]:
     """The lines of a digraph, in which an undirected edge has no arrowhead."""
     names = names_to_write(parts)
-    nodes = ['"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"' for name in names]
+    nodes = list(map(quoted, names))
     yield "digraph {"
-    for name, node in zip(names, nodes, strict=True):
-        # Graphviz expands entities in what it draws, and takes a leading % as its own.
-        if "&" in name or "\\" in name or name.startswith("%"):
-            yield f"  {node} [label={node.replace('&', '&amp;')}];"
-        else:
-            yield f"  {node};"
+    yield from (f"  {vertex_statement(name)}" for name in names)
     styles = {"": parts.directed, " [dir=none]": parts.undirected, " [dir=both]": bidirected}
     for style, edges in styles.items():
         for x, y in edges.tolist():
             yield f"  {nodes[x]} -> {nodes[y]}{style};"
     yield "}"
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def vertex_statement(name: str, attributes: Sequence[str] = ()) -> str:
+    # Graphviz expands entities in what it draws, and takes a leading % as its own.
+    if "&" in name or "\\" in name or name.startswith("%"):
+        attributes = [f"label={quoted(name).replace('&', '&amp;')}", *attributes]
+    return quoted(name) + (f" [{', '.join(attributes)}];" if attributes else ";")
 
 
 def _heads(
