@@ -30,7 +30,7 @@ def _learned(table: Any, **how: Any) -> mecrs.Posterior:
         return mecrs.learn(table, seed=1, progress=False, **how)
 
 
-def _arcs(path: Path, names: tuple[Any, ...]) -> NDArray[np.bool_]:
+def arcs_in(path: Path, names: tuple[Any, ...]) -> NDArray[np.bool_]:
     arcs = np.zeros((len(names),) * 2, bool)
     for x, y in list(csv.reader(path.read_text(encoding="utf-8").splitlines()))[1:]:
         if x in names and y in names:
@@ -45,7 +45,7 @@ def real(options: Options) -> Rows:
     folder, totals = options.data / "real", np.zeros(5, int)
     for name in filter(options.wants, _TIERED):
         posterior = _learned(folder / f"{name}.csv.gz")
-        impossible = _arcs(folder / f"{name}.impossible.csv", posterior.vertices)
+        impossible = arcs_in(folder / f"{name}.impossible.csv", posterior.vertices)
         arrows = posterior.edges("compelled").values
         counts = [np.triu(posterior.edges("adjacent").values >= SURE).sum()] + [
             (arrows[among] >= least).sum()
@@ -57,7 +57,7 @@ def real(options: Options) -> Rows:
     yield remark("All", _COUNTS.format(*totals))
     for name in filter(options.wants, _KNOWN):
         posterior = _learned(folder / f"{name}.csv.gz")
-        truth = World({}, _arcs(folder / f"{_KNOWN[name]}.truth.csv", posterior.vertices))
+        truth = World({}, arcs_in(folder / f"{_KNOWN[name]}.truth.csv", posterior.vertices))
         tally = truth.tally(*(posterior.edges(kind).values for kind in ("adjacent", "compelled")))
         yield remark(name, "; ".join(f"{key} {it:.1%}" for key, it in figures(tally).items()))
     for name in filter(options.wants, _INCOMPLETE):

@@ -12,7 +12,20 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import mecrs
-from learning import ablation, costs, default, limits, quality, real, releases, speed, trust, truth
+from learning import (
+    ablation,
+    costs,
+    default,
+    hidden,
+    limits,
+    quality,
+    real,
+    releases,
+    series,
+    speed,
+    trust,
+    truth,
+)
 from learning.options import Options, Rows
 
 SECTIONS: dict[str, Callable[[Options], Rows]] = {
@@ -21,6 +34,14 @@ SECTIONS: dict[str, Callable[[Options], Rows]] = {
     "noise": truth.noise,
     "real": real.real,
     "halves": real.halves,
+    "hidden": hidden.simulated,
+    "hidden-plain": hidden.alarms,
+    "hidden-peer": hidden.beside_fci,
+    "hidden-cost": hidden.cost,
+    "series": series.simulated,
+    "series-noise": series.noise,
+    "series-effects": series.effects,
+    "series-peer": series.beside_pcmci,
     "default": default.small,
     "default-large": default.large,
     "peers": speed.peers,

@@ -18,14 +18,14 @@ from .processes import pool
 from .worlds import SURE, World
 
 # The settings were chosen on seeds below this.
-_FIRST_SEED = 5000
+FIRST_SEED = 5000
 _COLUMNS = (12, 30)
 _BINS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1.001)
 _NOISE_ROWS = (2, 5, 12, 40, 200, 1000)
 _NOISES = ("normal", "skewed", "heavy", "yes or no", "rare", "scale", "words", "counts", "mixed")
 
 
-def _learned(table: Any, **how: Any) -> tuple[mecrs.Posterior, bool]:
+def learned(table: Any, **how: Any) -> tuple[mecrs.Posterior, bool]:
     """The posterior, and whether it warned of a series."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -37,10 +37,10 @@ def _judged(side: str, job: tuple[str, int, int, int]) -> Counter[str]:
     world = worlds.draw(*job)
     if side in ("default", "Bayesian"):
         how = {"method": "mcmc", "precision": 0.02, "missing": "drop"} if side == "Bayesian" else {}
-        posterior, warned = _learned(world.columns, **how)
+        posterior, warned = learned(world.columns, **how)
         links, arrows = (posterior.edges(kind).values for kind in ("adjacent", "compelled"))
     else:
-        marks = quality.causal_learn(side, _as_numbers(world))()
+        marks = quality.causal_learn(side, as_numbers(world))()
         links, arrows, warned = (
             (marks | marks.T).astype(float),
             (marks & ~marks.T).astype(float),
@@ -56,7 +56,7 @@ def _judged(side: str, job: tuple[str, int, int, int]) -> Counter[str]:
     return tally
 
 
-def _as_numbers(world: World) -> Case:
+def as_numbers(world: World) -> Case:
     """For the peers: the complete rows, with words as their numbers."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -64,13 +64,13 @@ def _as_numbers(world: World) -> Case:
     return Case("", list(world.columns), np.column_stack(table._columns).astype(float), "bge")
 
 
-def _text(tally: Counter[str]) -> str:
+def as_text(tally: Counter[str]) -> str:
     return " / ".join(f"{100 * share:.1f}" for share in worlds.figures(tally).values())
 
 
 def simulated(options: Options) -> Rows:
     """Found / false links / directed / false arrows, in percent."""
-    seeds = [_FIRST_SEED + seed for seed in options.seeds_or(6)]
+    seeds = [FIRST_SEED + seed for seed in options.seeds_or(6)]
     with pool(2) as workers:
         for n in options.rows or (1000, 200, 10_000, 100_000):
             for name in filter(
@@ -79,7 +79,7 @@ def simulated(options: Options) -> Rows:
                 jobs = [(name, seed, p, n) for p in _COLUMNS for seed in seeds]
                 tally = sum(workers.map(partial(_judged, "default"), jobs), Counter[str]())
                 warned = f"; {tally['warned']} of {len(jobs)} warned" * bool(tally["warned"])
-                yield remark(f"{name}, {n:,} rows", _text(tally) + warned)
+                yield remark(f"{name}, {n:,} rows", as_text(tally) + warned)
 
 
 def rivals(options: Options) -> Rows:
@@ -88,11 +88,11 @@ def rivals(options: Options) -> Rows:
     totals = {side: Counter[str]() for side in sides}
     with pool(2) as workers:
         for name in filter(options.wants, worlds.TEN):
-            jobs = [(name, _FIRST_SEED + seed, _COLUMNS[0], 1000) for seed in options.seeds_or(10)]
+            jobs = [(name, FIRST_SEED + seed, _COLUMNS[0], 1000) for seed in options.seeds_or(10)]
             for side in sides:
                 tally = sum(workers.map(partial(_judged, side), jobs), Counter[str]())
                 totals[side] += tally
-                yield remark(f"{name}, {side}", _text(tally))
+                yield remark(f"{name}, {side}", as_text(tally))
     if options.curves:
         bins = {
             side: [
@@ -128,7 +128,7 @@ def _has_sure_link(job: tuple[str, int, float, int]) -> bool | None:
     for column in columns:
         column[rng.random(n) < missing] = None if column.dtype == object else np.nan
     try:
-        posterior, _ = _learned({f"x{at}": it for at, it in enumerate(columns)}, draws=100)
+        posterior, _ = learned({f"x{at}": it for at, it in enumerate(columns)}, draws=100)
     except mecrs.InvalidDataError:
         return None
     return bool(posterior.edges("adjacent").values.max() >= SURE)
@@ -136,7 +136,7 @@ def _has_sure_link(job: tuple[str, int, float, int]) -> bool | None:
 
 def noise(options: Options) -> Rows:
     """Tables of ten independent columns that have a sure link."""
-    seeds = [_FIRST_SEED + seed for seed in options.seeds_or(12)]
+    seeds = [FIRST_SEED + seed for seed in options.seeds_or(12)]
     jobs = [
         (kind, n, gaps, seed)
         for kind in _NOISES

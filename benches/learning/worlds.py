@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ TEN = (
 )
 # In these the rows depend on their neighbours.
 SERIAL = ("groups", "drift")
+# In these, things that are no column act on pairs, or on nearly all.
+HIDDEN = ("hidden", "hidden and messy", "factors")
 SURE = 0.9
 _EDGES_A_VERTEX = 1.5
 _GROUP_ROWS, _MEMORY = 25, 0.95
@@ -53,10 +55,12 @@ _NOISES: list[Callable[[np.random.Generator, int], Floats]] = [
 
 @dataclass(frozen=True)
 class World:
-    """A gap is NaN or None. `arcs` is the true DAG, from row to column."""
+    """A gap is NaN or None. `arcs` is the true DAG, from row to column. `loadings` has a row for
+    each hidden cause."""
 
     columns: dict[str, NDArray[Any]]
     arcs: NDArray[np.bool_]
+    loadings: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def tally(self, links: Floats, arrows: Floats) -> Counter[str]:
         """For the chances of links, and of arrows that the data show. An arrow is false if its tail
@@ -86,11 +90,12 @@ def figures(tally: Counter[str]) -> dict[str, float]:
 
 def draw(name: str, seed: int, p: int, n: int) -> World:
     """A table of `p` shuffled columns and `n` rows."""
-    rng = np.random.default_rng([seed, p, (*TEN, *SERIAL).index(name)])
+    rng = np.random.default_rng([seed, p, (*TEN, *SERIAL, *HIDDEN).index(name)])
     arcs = np.triu(rng.random((p, p)) < 2 * _EDGES_A_VERTEX / (p - 1), 1)
-    maker = _Maker(name, rng, np.zeros((p, n)))
+    loadings = _loadings(name, arcs, rng)
+    maker = _Maker(name, rng, np.zeros((p, n)), loadings.T @ rng.normal(size=(len(loadings), n)))
     columns = [maker.column(v, np.flatnonzero(arcs[:, v]).tolist()) for v in range(p)]
-    if name in ("holes", "messy"):
+    if name in ("holes", "messy", "hidden and messy"):
         # A third of the columns are whole, and decide where the others have gaps.
         whole, rest = np.split(rng.permutation(p), [p // 3])
         for v in rest:
@@ -98,7 +103,23 @@ def draw(name: str, seed: int, p: int, n: int) -> World:
             gap: Any = None if columns[v].dtype.kind == "U" else np.nan
             columns[v] = np.where(rng.logistic(size=n) < log_odds, gap, columns[v])
     order = rng.permutation(p)
-    return World({f"x{at}": columns[v] for at, v in enumerate(order)}, arcs[np.ix_(order, order)])
+    named = {f"x{at}": columns[v] for at, v in enumerate(order)}
+    return World(named, arcs[np.ix_(order, order)], loadings[:, order])
+
+
+def _loadings(name: str, arcs: NDArray[np.bool_], rng: np.random.Generator) -> Floats:
+    """Two factors, or for every four columns a cause of two that no edge joins."""
+    p = len(arcs)
+    if name == "factors":
+        return rng.normal(0, 0.8, (2, p))
+    loadings = np.zeros((max(2, p // 4) * (name in HIDDEN), p))
+    for row, pair in zip(
+        loadings,
+        rng.permutation(np.argwhere(np.triu(~arcs, 1))) if name in HIDDEN else (),
+        strict=False,
+    ):
+        row[pair] = 1.3 * rng.choice([-1, 1], 2) * rng.uniform(0.4, 1.0, 2)
+    return loadings
 
 
 def _standard(x: NDArray[Any]) -> Floats:
@@ -113,9 +134,10 @@ class _Maker:
     name: str
     rng: np.random.Generator
     values: Floats
+    shared: Floats
 
     def column(self, v: int, parents: list[int]) -> NDArray[Any]:
-        rng, n, signal = self.rng, self.values.shape[1], self._signal(parents)
+        rng, n, signal = self.rng, self.values.shape[1], self._signal(parents) + self.shared[v]
         kinds = ["number", "number", "yes or no", "yes or no", "three levels", "count"]
         kind = self._pick(kinds) if self.name in ("mixed", "messy") else "number"
         if kind == "yes or no":
@@ -141,7 +163,7 @@ class _Maker:
         return float(self.rng.choice([-1, 1]) * self.rng.uniform(0.4, 1.0))
 
     def _signal(self, parents: list[int]) -> Floats:
-        share = {"curved": 0.6, "messy": 0.3}.get(self.name, 0)
+        share = {"curved": 0.6, "messy": 0.3, "hidden and messy": 0.3}.get(self.name, 0)
         signal = np.zeros(self.values.shape[1])
         for x in self.values[parents]:
             bends = self.rng.random() < share and len(np.unique(x[:200])) > 5
@@ -158,14 +180,14 @@ class _Maker:
         if self.name == "products" and parents:
             noise *= np.exp(0.4 * self.values[parents[-1]].clip(-3, 3))
         if self.name == "groups":
-            return _standard(noise + rng.normal(size=n)[np.arange(n) // _GROUP_ROWS])
+            return _standard(noise + np.take(rng.normal(size=n), np.arange(n) // _GROUP_ROWS))
         for row in range(1, n) if self.name == "drift" else ():
             noise[row] = _MEMORY * noise[row - 1] + (1 - _MEMORY**2) ** 0.5 * noise[row]
         return noise
 
     def _recorded(self, z: Floats) -> NDArray[Any]:
         rng = self.rng
-        if self.name in ("skewed", "messy"):
+        if self.name in ("skewed", "messy", "hidden and messy"):
             return np.asarray(self._pick(_SKEWS)(z))
         if self.name == "likert":
             cuts = np.linspace(-1.2, 1.2, self._pick([3, 4, 4, 6])) + rng.uniform(-0.6, 0.6)

@@ -448,7 +448,7 @@ class Rows:
     A gap is NaN or 65,535. `orders` is empty, or for each column 0, 1 if its order was guessed and
     2 if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
     indexes it; with no experiments they are empty and None. `shared` has the groupings, the
-    covariates and the offsets of a nuisance, a row for each, and the columns that are no lagged copy.
+    covariates and the offsets of a nuisance, a row for each, and how many columns are no lag.
     """
 
     def __new__(
@@ -498,8 +498,8 @@ class Assumptions:
     """`allowed` and `required` have shape (p, p), from row to column.
 
     `prior` is a name in PRIORS or the chance of an edge. `max_parents` is cut to p - 1, and must
-    then be at most MAX_PARENTS. The last `given` columns can only be parents. `hidden` is the chance
-    of a double arrow where an arc would fit as well, and only subsamples heed it.
+    then be at most MAX_PARENTS. The last `given` columns can only be parents. `hidden` is the
+    chance of a double arrow where an arc would fit as well, and only subsamples heed it.
     """
 
     def __new__(

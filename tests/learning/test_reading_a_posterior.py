@@ -58,9 +58,8 @@ def test_the_example_gives_its_true_class(garden):
 def test_the_summary_sorts_links_by_what_is_known_of_them(garden):
     text = str(garden.summary())
     assert text.startswith("9 likely links among 9 variables, 7 with a hint of a direction\n")
-    rows = {
-        tuple(line.split()[:3:2]): line.split()[4:] for line in text.splitlines() if " -- " in line
-    }
+    likely = text.partition("Other pairs")[0].splitlines()
+    rows = {tuple(line.split()[:3:2]): line.split()[4:] for line in likely if " -- " in line}
     assert {pair for pair, row in rows.items() if row[1] == "hint:"} == ARROWS
     lines = {frozenset(pair) for pair, row in rows.items() if row[1:] == ["cannot", "tell"]}
     assert lines == set(map(frozenset, LINES))

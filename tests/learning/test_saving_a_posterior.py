@@ -49,7 +49,7 @@ def test_files_pickles_and_copies_keep_everything(method, tmp_path):
 
 
 def test_numpy_alone_reads_the_file_as_the_manual_describes_it(posterior, path):
-    manual = (ROOT / "docs" / "posterior-file.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "internals" / "posterior-file.md").read_text("utf-8")
     with np.load(path) as file:
         metadata = json.loads(file["mecrs_metadata"].item())
         np.testing.assert_array_equal(file["arcs"], posterior.edges().values)

@@ -66,6 +66,10 @@ class Effect(ShownAsHtml):
     """The rows that it is the mean over, if not all."""
     _explanation: Explanation | None = None
     _beside: Callable[[], Effect | None] | None = None
+    horizon: int | None = None
+    """In time, how many steps after the setting y is watched."""
+    unidentified: float = 0.0
+    """With hidden causes, the share of the drawn graphs in which no adjustment is valid."""
 
     def __post_init__(self) -> None:
         self.draws.setflags(write=False)
@@ -146,6 +150,8 @@ class Effect(ShownAsHtml):
             "unknown_direction": humps and list(humps.ends),
             "notes": list(self.notes),
             "among": self.among,
+            "horizon": self.horizon,
+            "unidentified": self.unidentified,
             "adjusted_for": told and [list(pair) for pair in told.adjusted_for.items()],
             "unadjusted": self.unadjusted,
             "overlap": self.overlap,
@@ -178,6 +184,8 @@ class Effect(ShownAsHtml):
     def _text(self, worded: Callable[[str], str]) -> str:
         lines = self._as_adjusted() if self._explanation else self._as_modelled()
         title = f"Effect of {shown(self.x)} on {shown(self.y)}"
+        if self.horizon is not None:
+            title += f", {counted(self.horizon, 'step')} later" if self.horizon else ", at once"
         return "\n".join([title, *(filled(worded(line), "  ") for line in lines)])
 
     def _as_adjusted(self) -> list[str]:

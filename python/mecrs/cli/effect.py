@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,12 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
     )
     parser.add_argument("--among", choices=AMONG, help="the rows to average over (default: all)")
     parser.add_argument(
+        "--horizon",
+        type=int,
+        metavar="H",
+        help="in time, the steps until Y is watched (default: 0)",
+    )
+    parser.add_argument(
         "--top",
         type=int,
         default=ROWS_SHOWN,
@@ -63,6 +70,9 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
     parser.add_argument("--plot", metavar="FILE", help="save a picture of the effect of X")
     parser.add_argument(
         "--dose-response", metavar="FILE", help="save a picture of Y at each value of X"
+    )
+    parser.add_argument(
+        "--response", metavar="FILE", help="save a picture of the effect at each step up to H"
     )
     parser.add_argument(
         "--report", metavar="FILE.html", help="write the web page, with the effects on Y"
@@ -87,7 +97,11 @@ def run(args: argparse.Namespace) -> int:
         return _show(args, effect_by_graph(graph, table, *_ends(args, table.names), **one), paths)
     posterior = load_posterior(args.file)
     x, y = _ends(args, posterior.vertices)
-    effect = None if x is None else posterior.effect(x, y, **one)
+    how["horizon"] = args.horizon
+    effect = None if x is None else posterior.effect(x, y, horizon=args.horizon, **one)
+    if "response" in paths:
+        asked = {"levels": args.levels, "outcome": args.outcome, "horizon": args.horizon}
+        _save(partial(plot.response, posterior, x, y, **asked), paths["response"])
     if effect is None or "report" in paths:
         largest = posterior.effects(y, **how)
         if "report" in paths:
@@ -121,11 +135,12 @@ def load_posterior(file: str) -> Posterior:
 
 
 def _require_fitting_options(args: argparse.Namespace) -> None:
-    for option in ("levels", "among", "graph", *_PICTURES):
+    for option in ("levels", "among", "graph", "response", *_PICTURES):
         if args.x is None and getattr(args, option) is not None:
             raise InvalidArgumentError(f"{_flag(option)} is for one effect, so give both X and Y")
-    if args.graph is not None and args.report is not None:
-        raise InvalidArgumentError("--report is for a posterior, and cannot go with --graph")
+    for option in ("report", "horizon", "response") if args.graph is not None else ():
+        if getattr(args, option) is not None:
+            raise InvalidArgumentError(f"--{option} is for a posterior, and cannot go with --graph")
     for option in own_graph.OPTIONS if args.graph is None else ():
         if getattr(args, option) is not None:
             raise InvalidArgumentError(f"{_flag(option)} is for a table, and goes with --graph")
@@ -138,10 +153,7 @@ def _ends(args: argparse.Namespace, names: Sequence[Label]) -> tuple[Any, Any]:
 
 def _show(args: argparse.Namespace, effect: Effect, paths: dict[str, Path]) -> int:
     for option in _PICTURES.keys() & paths.keys():
-        picture = optional("matplotlib.figure").Figure(layout="constrained")
-        _PICTURES[option](effect, ax=picture.subplots())
-        with replacing(paths[option]) as file:
-            picture.savefig(file, format=picture_format(_flag(option), paths[option]))
+        _save(partial(_PICTURES[option], effect), paths[option])
     if args.json:
         print_json(effect.to_dict())
     else:
@@ -149,10 +161,17 @@ def _show(args: argparse.Namespace, effect: Effect, paths: dict[str, Path]) -> i
     return 0
 
 
+def _save(draw: Callable[..., object], path: Path) -> None:
+    picture = optional("matplotlib.figure").Figure(layout="constrained")
+    draw(ax=picture.subplots())
+    with replacing(path) as file:
+        picture.savefig(file, format=picture_format("a picture", path))
+
+
 def _destinations(args: argparse.Namespace) -> dict[str, Path]:
     inputs = [name for name in (args.file, args.graph) if name is not None]
     taken, paths = {as_path("the input", name).resolve() for name in inputs}, {}
-    for option in (*_PICTURES, "report"):
+    for option in (*_PICTURES, "response", "report"):
         if (given := getattr(args, option)) is not None:
             paths[option] = path = as_path(_flag(option), given)
             if path.resolve() in taken:
@@ -160,10 +179,10 @@ def _destinations(args: argparse.Namespace) -> dict[str, Path]:
             taken.add(path.resolve())
             check_writable(path)
             optional("matplotlib")
-            if option in _PICTURES:
-                picture_format(_flag(option), path)
-            else:
+            if option == "report":
                 check_page(path)
+            else:
+                picture_format(_flag(option), path)
     return paths
 
 

@@ -22,6 +22,7 @@ from .outcome import add_checkpoint_option, add_run_options
 _LEARNING = (
     *("prior", "prior_on", "max_parents", "method", "precision", "draws", "chains"),
     *("seed", "cores", "checkpoint", "progress"),
+    *("hidden", "hidden_prior", "factors", "time", "groups", "lags"),
 )
 
 
@@ -34,6 +35,7 @@ def register(subparsers: argparse._SubParsersAction[Any]) -> None:
     parser.add_argument("table", metavar="TABLE", help="CSV, TSV, xlsx or Parquet; - for stdin")
     table_options.add(parser)
     _add_model_options(parser.add_argument_group("the model"))
+    _add_world_options(parser.add_argument_group("hidden causes, time and groups"))
     group = parser.add_argument_group("the search")
     add_default_option(
         group, learn, "method", "auto is subsample, unless a score is named", choices=METHODS
@@ -69,6 +71,24 @@ def _add_model_options(group: argparse._ActionsContainer) -> None:
     option("--tiers", metavar="ORDER", help='what comes first, such as "age,sex < * < weight"')
 
 
+def _add_world_options(group: argparse._ActionsContainer) -> None:
+    option = group.add_argument
+    option("--hidden", action="store_true", help="allow for causes that were not measured")
+    about = "the chance of a hidden cause where an arrow would fit as well"
+    add_default_option(group, learn, "hidden_prior", about, metavar="CHANCE")
+    about = "hidden causes of many columns: a number, or auto (default: auto with --hidden, else 0)"
+    option(
+        "--factors",
+        type=lambda text: int(text) if text.isdigit() else text,
+        metavar="K",
+        help=about,
+    )
+    about = "the column of dates or steps; with no name, the order of the rows"
+    option("--time", nargs="?", const=True, metavar="NAME", help=about)
+    option("--groups", metavar="NAME", help="the column that says whose each row is")
+    option("--lags", type=int, metavar="K", help="the steps back to a cause (default: chosen)")
+
+
 def _run(args: argparse.Namespace) -> int:
     for option in ("output", "report", "save", "plot", "picture"):
         for source in (args.table, args.knowledge):
@@ -79,7 +99,8 @@ def _run(args: argparse.Namespace) -> int:
 
 def _learn(args: argparse.Namespace) -> Posterior:
     score, knowledge = _score(args), _knowledge(args)
-    table = table_options.read(args, args.table)
+    keys = [name for name in (args.time, args.groups) if isinstance(name, str)]
+    table = table_options.read(args, args.table, keys)
     posterior.check_names(args.output, table.names)
     posterior.drawing_options(args, table.names)
     options = {name: getattr(args, name) for name in _LEARNING}

@@ -124,15 +124,20 @@ def _write_output(posterior: Posterior, path: Path) -> None:
 
 def _rows(posterior: Posterior, separator: str) -> Iterator[list[str]]:
     """A row for each ordered pair, with the likeliest arcs first."""
-    yield ["from", "to", *(f"{kind}{end}" for kind in KINDS for end in ("", "_stderr"))]
+    kinds = [kind for kind in KINDS if posterior.hidden or kind != "confounded"]
+    tables = {kind: posterior.edges(kind) for kind in kinds}
+    for lag in range(posterior.lags + 1) if posterior.lags else ():
+        tables[f"arc_lag_{lag}"] = posterior.edges("arc", lag=lag)
+    yield ["from", "to", *(f"{kind}{end}" for kind in tables for end in ("", "_stderr"))]
     names = [
         text_cell(name, separator) if isinstance(name, str) else str(name)
         for name in posterior.vertices
     ]
-    tables = [posterior.edges(kind) for kind in KINDS]
     pairs = np.column_stack(posterior.edges("arc")._ranked())
     for start in range(0, len(pairs), 10_000):
         xs, ys = pairs[start : start + 10_000].T
-        numbers = np.array([part[xs, ys] for it in tables for part in (it.values, it.stderr)])
+        numbers = np.array(
+            [part[xs, ys] for it in tables.values() for part in (it.values, it.stderr)]
+        )
         for x, y, row in zip(xs.tolist(), ys.tolist(), numbers.T.tolist(), strict=True):
             yield [names[x], names[y], *(f"{number:.6g}" for number in row)]

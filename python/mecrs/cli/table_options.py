@@ -1,6 +1,7 @@
 """The options that say how to read a table."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
 from ..formats.name_lists import names_in
@@ -31,11 +32,11 @@ def add(parser: argparse.ArgumentParser) -> None:
     option("--transpose", action="store_true", help="the file has a row for each variable")
 
 
-def read(args: argparse.Namespace, path: str) -> Table:
-    """The table in this file."""
+def read(args: argparse.Namespace, path: str, keys: Sequence[str] = ()) -> Table:
+    """The table in this file, with these columns beside it for time and groups."""
     lists: dict[str, Any] = {
         name: names_in(words) for name in _NAME_LISTS if (words := getattr(args, name))
     }
     reading = {name: getattr(args, name) for name in _READING}
     # Gaps are kept for `learn`, which drops their rows where the score cannot use them.
-    return read_table(path, **lists, **reading, missing=args.missing or "impute")
+    return read_table(path, **lists, **reading, keys=keys, missing=args.missing or "impute")

@@ -126,6 +126,16 @@ class Knowledge:
         arguments: dict[str, Any] = stored | {"tiers": tiers}
         return cls(**arguments)
 
+    def _among(self, names: Iterable[Label]) -> Knowledge:
+        """What resolved knowledge says of these names alone."""
+        kept = set(names)
+        return Knowledge(
+            tiers=[it if it is ... else filter(kept.__contains__, it) for it in self.tiers],
+            forbidden=filter(kept.issuperset, self.forbidden),
+            required=filter(kept.issuperset, self.required),
+            no_edges_within=self.no_edges_within,
+        )
+
     def _resolved(self, names: Sequence[Label]) -> Knowledge:
         """The same knowledge in exactly these names, with every wildcard and `...` written out."""
         used = dict.fromkeys(

@@ -3,6 +3,7 @@
 from ..advice import argument
 from ..tables import Table
 from ..tables.hazards import Hazard, hazards
+from ..tables.keys import pointer
 from .scores import BDeu, Score
 
 # These trouble every model, or say what could not be learned.
@@ -20,12 +21,21 @@ _IMPUTED = (
 )
 
 
-def cautions(table: Table, score: Score) -> tuple[list[str], list[tuple[int, ...]]]:
-    """The warnings, and the sets of columns that say the same."""
-    found = hazards(table, (*_ALWAYS, *score._hazards)) if table.n_rows else []
+def cautions(
+    table: Table, score: Score, *, is_arranged: bool = False
+) -> tuple[list[str], list[tuple[int, ...]]]:
+    """The warnings, and the sets of columns that say the same.
+
+    A table `is_arranged` if the run knows its time or its groups.
+    """
+    kinds = [kind for kind in (*_ALWAYS, *score._hazards) if not is_arranged or kind != "series"]
+    found = hazards(table, kinds) if table.n_rows else []
     place = {name: at for at, name in enumerate(table.names)}
     alike = [tuple(map(place.__getitem__, it.columns)) for it in found if it.kind in _ALIKE]
-    return [_sentence(hazard, score) for hazard in found if _applies(hazard, score)], alike
+    told = [_sentence(hazard, score) for hazard in found if _applies(hazard, score)]
+    if not is_arranged and (advice := pointer(table)):
+        told.append(advice)
+    return told, alike
 
 
 def imputation_note(afresh: bool) -> str:

@@ -17,6 +17,7 @@ from ..estimates.diagnostics import MIN_DRAWS, Floats, effective_size, is_consta
 from ..estimates.results import Probability
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import unless_numbered, worded
+from .constraints import constraints
 from .edges import EdgeProbabilities, probability, unseen_error
 from .findings import Data, Findings
 from .settings import LearningSettings
@@ -81,12 +82,12 @@ class Draws:
 
     def statistics(self) -> dict[str, NDArray[Any]]:
         """The columns of the trace."""
-        names = _core.DEFAULT_STATISTICS
+        names, shape = _core.DEFAULT_STATISTICS, self.findings.draw_sizes.shape
         of_classes = self.classes.statistics(names).reshape(-1, len(names))
         columns: dict[str, NDArray[Any]] = {"log_posterior": self.findings.log_posterior}
         for name, values in zip(names, of_classes.T, strict=True):
             kind = np.int64 if name in _core.INTEGER_STATISTICS else np.float64
-            columns[name] = values.astype(kind)[self.class_numbers]
+            columns[name] = values.astype(kind)[self.classes.numbers()].reshape(shape)
         return columns
 
     def edges(self, kind: str) -> EdgeProbabilities:
@@ -117,6 +118,8 @@ class Draws:
 
     def _estimate(self, kind: str) -> EdgeProbabilities:
         found, freedom = self.findings, self.findings.degrees_of_freedom
+        if kind == "confounded" and found.double_arrows is None:
+            return EdgeProbabilities(kind, self.data.names, *np.zeros((2, self._p, self._p)))
         if kind in ("arc", "adjacent"):
             values, errors = (found.arcs, found.arc_errors)
             if kind == "adjacent":
@@ -152,18 +155,19 @@ class Draws:
         allowed, required = self._knowledge
         if kind == "adjacent":
             return ~(allowed | allowed.T) | required | required.T
+        if kind == "confounded":
+            return loops | required | required.T
         if kind == "undirected":
             return ~(allowed & allowed.T)
         return (loops | required.T if kind == "ancestor" else ~allowed) | required
 
     @property
     def _is_refined(self) -> bool:
-        return self.settings.knowledge is not None or bool(self.data.experiments)
+        return self._knowledge is not None or bool(self.data.experiments)
 
     @cached_property
     def _knowledge(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]] | None:
-        knowledge = self.settings.knowledge
-        return None if knowledge is None else knowledge._tables(self.data.names)
+        return constraints(self.data, self.settings)
 
     @cached_property
     def _background(self) -> _core.Background:

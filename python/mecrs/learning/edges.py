@@ -16,6 +16,7 @@ from ..graphs.labels import Label, as_label, shown, unknown_labels
 
 # Each kind, and how a pair of that kind is written.
 KINDS = {"arc": "->", "compelled": "->", "undirected": "--", "adjacent": "--", "ancestor": "..>"}
+KINDS |= {"confounded": "<->"}
 _MOST_SHOWN = 20
 
 
@@ -23,8 +24,11 @@ class EdgeProbabilities:
     """The probability of one kind of edge, for every pair. `edges[x, y]` is an `Estimate`.
 
     `values` and `stderr` are read-only arrays of shape (p, p), from row to column, in the order of
-    `vertices`. The error is 0 only where a value is exact.
+    `vertices`. The error is 0 only where a value is exact. With a `lag`, the row's variable is
+    that many steps earlier, and the diagonal is each variable's own past.
     """
+
+    lag: int | None = None
 
     def __init__(
         self,
@@ -33,8 +37,10 @@ class EdgeProbabilities:
         values: Floats,
         stderr: Floats,
         degrees_of_freedom: float = math.inf,
+        lag: int | None = None,
     ) -> None:
         self.kind = kind
+        self.lag = lag
         self.vertices = vertices
         self.values = values
         self.stderr = stderr
@@ -54,7 +60,7 @@ class EdgeProbabilities:
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each pair, likeliest first: from, to, probability, stderr.
 
-        The symmetric kinds, "adjacent" and "undirected", have each pair once.
+        The symmetric kinds, such as "adjacent", have each pair once.
         """
         rows, columns = self._ranked()
         names = np.array(self.vertices, dtype=object)
@@ -65,7 +71,7 @@ class EdgeProbabilities:
     def __repr__(self) -> str:
         from tabulate import tabulate
 
-        names, mark = self.vertices, KINDS[self.kind]
+        names, mark = self.vertices, self._mark
         rows, columns = self._ranked(least=0.005)
         lines = []
         for at in zip(rows[:_MOST_SHOWN], columns[:_MOST_SHOWN], strict=True):
@@ -80,7 +86,22 @@ class EdgeProbabilities:
         return tabulate(lines, headers, disable_numparse=True, colalign=align)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.kind, self.vertices, self.values, self.stderr, self._freedom)
+        given = self.kind, self.vertices, self.values, self.stderr, self._freedom, self.lag
+        return type(self), given
+
+    def _with(self, other: "EdgeProbabilities", columns: list[Label]) -> "EdgeProbabilities":
+        """These, with the other's for the pairs that have one of `columns`."""
+        places = np.array([self._positions[name] for name in other.vertices])
+        is_taken = np.array([name in columns for name in other.vertices])
+        xs, ys = np.nonzero(is_taken[:, None] | is_taken)
+        values, stderr = self.values.copy(), self.stderr.copy()
+        for own, theirs in ((values, other.values), (stderr, other.stderr)):
+            own[places[xs], places[ys]] = theirs[xs, ys]
+        return EdgeProbabilities(self.kind, self.vertices, values, stderr, self._freedom, self.lag)
+
+    @property
+    def _mark(self) -> str:
+        return "->" if self.lag and self.kind == "adjacent" else KINDS[self.kind]
 
     @cached_property
     def _positions(self) -> dict[Label, int]:
@@ -94,7 +115,8 @@ class EdgeProbabilities:
         With `once`, a symmetric kind has each pair in one order only.
         """
         rows, columns = np.nonzero(self.values >= least)
-        kept = rows < columns if once and KINDS[self.kind] == "--" else rows != columns
+        is_symmetric = once and self._mark in ("--", "<->")
+        kept = rows < columns if is_symmetric else (rows != columns) | bool(self.lag)
         rows, columns = rows[kept], columns[kept]
         # Rounded, so that certain edges stay in the table's order.
         order = np.argsort(-self.values[rows, columns].round(9), kind="stable")

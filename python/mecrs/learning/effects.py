@@ -10,6 +10,7 @@ from typing import Any
 from ..advice import either
 from ..causal.adjusted.answers import Adjuster
 from ..causal.adjusted.plans import Plan, by_parents
+from ..causal.adjusted.study import Study
 from ..causal.averaging import Averager
 from ..causal.directions import RARE, Directions
 from ..causal.effect import Effect
@@ -40,19 +41,19 @@ class EffectFinder:
         self._doubts = (UNCONVERGED,) * bool(draws.findings.doubts)
         is_default = run.settings.score == "flexible" or run.settings.method == "subsample"
         self._adjusts_all = is_default and run.table is not None
+        if run.table is None and (run.settings.hidden or run.settings._has_nuisance):
+            raise self._lacks_rows("an effect")
 
     def effect(self, asked: tuple[Any, ...], seed: int, progress: bool | None) -> Effect:
         """`asked` has the arguments of `Question.of`."""
         question = Question.of(self._columns, *asked)
+        self._require_change(*question[:2])
         with reporting("estimating", progress) as report:
             if not self._adjusts_all and (found := self._modelled(question, seed, report)):
                 return found
             if self._adjuster is None:
                 x, y = (shown(self._columns.names[at]) for at in question[:2])
-                raise InvalidArgumentError(
-                    f"this effect of {x} on {y} needs the table's rows, which the file does not "
-                    "hold; " + either("call learn again", "run mecrs learn again")
-                )
+                raise self._lacks_rows(f"this effect of {x} on {y}")
             return self._adjuster.effect(self._plan(question), seed, report)
 
     def effects(self, y: Any, outcome: Any, seed: int, progress: bool | None) -> Effects:
@@ -79,9 +80,27 @@ class EffectFinder:
         if rows and any(found):
             named = columns_named([row.x for row in found if row])
             notes.append(f"The score's model cannot answer for {named}: those are adjusted.")
+        if doubtful := [row.x for row in found if row and row.unidentified >= RARE]:
+            notes.append(
+                f"In some graphs no adjustment is valid for {columns_named(doubtful)}, and a "
+                "hidden cause may bias the estimate. Ask for each by name to see in how many."
+            )
         level = levels[y][watched[1]] if y in levels else None
         notes += [_NO_ROWS] * (self._adjuster is None)
         return Effects(y, level, [*rows, *filter(None, found)], [*self._doubts, *notes])
+
+    def _lacks_rows(self, what: str) -> InvalidArgumentError:
+        return InvalidArgumentError(
+            f"{what} needs the table's rows, which the file does not hold; "
+            + either("call learn again", "run mecrs learn again")
+        )
+
+    def _require_change(self, *ends: int) -> None:
+        if idle := [self._columns.names[at] for at in ends if at in self._run.data.idle]:
+            raise InvalidDataError(
+                f"nothing is left of {shown(idle[0])} once the groups' levels and the trends are "
+                "removed, so it has no effect to estimate"
+            )
 
     def _modelled(self, question: Question, seed: int, report: Report) -> Effect | None:
         try:
@@ -115,7 +134,7 @@ class EffectFinder:
 
     @cached_property
     def _tiers(self) -> list[list[int]]:
-        knowledge, names = self._run.settings.knowledge, self._columns.names
+        knowledge, names = self._run.settings.knowledge, self._run.data.columns
         tier_of = {} if knowledge is None else knowledge._resolved(names)._tier_of
         tiers: list[list[int]] = [[] for _ in range(max(tier_of.values(), default=-1) + 1)]
         for at, name in enumerate(names):
@@ -135,7 +154,8 @@ class EffectFinder:
             return None
         chains, worth = len(self._draws.findings.draw_sizes), self._run.data.worth
         inflation = row_inflation(table) if worth is None else table.n_rows / worth
-        return Adjuster(table, chains, self._directions, self._doubts, True, inflation)
+        study = partial(Study, nuisance=self._run.nuisance)
+        return Adjuster(table, chains, self._directions, self._doubts, True, inflation, study)
 
     @cached_property
     def _averager(self) -> Averager:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,10 @@ class Data:
     `experiments` has the sets of targets. Where the model heeds them, `orders` tells each column's
     order (0 for none, 1 if guessed, 2 if declared), and `worth` how many independent rows the rows
     count for. `cautions` are the table's warnings, and `alike` the columns that say the same.
+
+    In time, the `names` are those of the columns and then of their copies for each of the `lags`,
+    each one `unit` further back. No link can show at an `idle` column. `loadings` has a row for
+    each hidden factor.
     """
 
     names: tuple[Label, ...]
@@ -35,6 +40,15 @@ class Data:
     worth: float | None = field(default=None, compare=False)
     cautions: tuple[str, ...] = field(default=(), compare=False)
     alike: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
+    lags: int = 0
+    unit: str = field(default="step", compare=False)
+    idle: tuple[int, ...] = ()
+    loadings: tuple[tuple[float, ...], ...] = field(default=(), compare=False)
+
+    @property
+    def columns(self) -> tuple[Label, ...]:
+        """The names, less those of lagged copies."""
+        return self.names[: len(self.names) // (self.lags + 1)]
 
     @classmethod
     def of(cls, table: Table) -> Data:
@@ -44,6 +58,16 @@ class Data:
             checksum = zlib.crc32(array.data, checksum)
         experiments = tuple(one for one in sets if one)
         return cls(table.names, table.levels, table.n_rows, experiments, table.notes, checksum)
+
+
+class DoubleArrows(NamedTuple):
+    """What ancestral graphs have beside their arcs. Each pair is in rising order."""
+
+    chances: Floats
+    errors: Floats
+    sizes: NDArray[np.uint32]
+    pairs: Edges
+    best: Edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +87,7 @@ class Findings:
     doubts: Sequence[tuple[str, Sequence[int]]]
     rounds: int
     subsample_rows: int = 0
+    double_arrows: DoubleArrows | None = None
 
     @classmethod
     def of(cls, outcome: Outcome, subsample_rows: int = 0) -> Findings:
@@ -78,4 +103,5 @@ class Findings:
             outcome.doubts,
             outcome.rounds,
             subsample_rows,
+            None if (found := outcome.double_arrows) is None else DoubleArrows(*found),
         )

@@ -1,34 +1,41 @@
 """From a table to its posterior."""
 
-import time
+import warnings
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from time import monotonic
+from typing import Any, cast
+
+import numpy as np
 
 from .._core import SUBSAMPLE_PRECISION
 from ..advice import argument, joined
 from ..base.atomic import PathLike
-from ..base.checks import Seed, one_of, resolve_seed
+from ..base.checks import Seed, one_of, resolve_seed, whole_number
 from ..errors import DataWarning, InvalidArgumentError, InvalidFileError
 from ..formats.knowledge import as_knowledge
 from ..graphs.knowledge import Knowledge
+from ..graphs.labels import Label
 from ..runs.checkpoint import Checkpoint
 from ..runs.runner import checked_options
 from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
-from ..tables.hazards import row_inflation
+from ..tables.columns import Coded
+from ..tables.keys import cells_for, split_keys
 from ..tables.notes import warn_caller
 from ..tables.targets import Targets
 from .cautions import cautions, imputation_note
 from .findings import Data
 from .memory import require_room
 from .posterior import Posterior, PosteriorSampler, finish
+from .preparing import prepared
 from .run import Engine, Run, StoredEngine
 from .scores import BDeu, BGe, as_setting, orders_of, scored_table
 from .settings import (
     DEFAULT_DRAWS,
+    DEFAULT_HIDDEN_PRIOR,
     DEFAULT_MAX_PARENTS,
     DEFAULT_PRECISION,
     GOALS,
@@ -50,6 +57,12 @@ def learn(
     max_parents: int = DEFAULT_MAX_PARENTS,
     knowledge: Knowledge | PathLike | None = None,
     targets: Targets | None = None,
+    hidden: bool = False,
+    hidden_prior: float = DEFAULT_HIDDEN_PRIOR,
+    factors: int | str | None = None,
+    time: Label | bool | None = None,
+    groups: Label | None = None,
+    lags: int | None = None,
     columns: Names | None = None,
     discrete: Names | None = None,
     ordinal: Names | None = None,
@@ -80,6 +93,16 @@ def learn(
         max_parents: The most parents of a variable.
         knowledge: A `Knowledge`, or the path of a Tetrad file: forbidden and required edges.
         targets: Which variables an experiment set in each row, as for `Table`.
+        hidden: Whether things that were not measured may act on two columns. The graphs are then
+            `MAG`s, and `edges("confounded")` has the chance of a hidden cause of each pair.
+        hidden_prior: How common you think those are: the chance of a hidden cause, where an arrow
+            would fit the rows as well.
+        factors: The number of hidden causes that act on many columns, such as a batch, or "auto".
+            By default it is "auto" with `hidden`, and otherwise 0.
+        time: The column of dates or steps, or True if the rows are in order of time. Links may then
+            cross steps, and trends and seasons are removed.
+        groups: The column that says whose each row is. Rows are compared only within groups.
+        lags: With `time`, how many steps back a cause may lie. By default the data choose.
         columns, discrete, ordinal, continuous, missing: As for `Table`, but by default gaps are
             imputed under the flexible score or subsamples. `read_table` has more, for files.
         method: "subsample" pools the graphs of many subsamples of the rows. "exact" (up to 20
@@ -107,7 +130,7 @@ def learn(
         Interrupted: On Ctrl-C, with the posterior so far as its `result`.
         TooLargeError: If the run passes a limit, or would not fit in memory.
     """
-    began = time.monotonic()
+    began = monotonic()
     one_of("method", method, METHODS)
     checked_options(cores, executor, progress)
     file = Checkpoint(checkpoint)
@@ -116,17 +139,26 @@ def learn(
     may_choose, is_auto = method == "auto", isinstance(score, str) and score == "auto"
     if may_choose and earlier:
         method = earlier.settings.method
+    time = None if time is False else time
+    roles = {"time": None if time is True else time, "groups": groups}
+    named = {role: name for role, name in roles.items() if name is not None}
+    if lags is not None and time is None:
+        raise InvalidArgumentError(argument("lags") + " needs " + argument("time"))
     if is_auto and earlier:
         score = "flexible" if earlier.settings.score == "flexible" else score
-    elif is_auto and (method == "subsample" or (may_choose and prior_on != "classes")):
+    elif (is_auto and (method == "subsample" or (may_choose and prior_on != "classes"))) or (
+        is_auto and (named or time or factors)
+    ):
         score = "flexible"
     is_flexible = isinstance(score, str) and score.lower() == "flexible"
     if method == "auto":
-        method = "subsample" if is_flexible else "mcmc"
+        method = "subsample" if is_flexible or hidden else "mcmc"
     how = {"columns": columns, "discrete": discrete, "ordinal": ordinal, "continuous": continuous}
     impute = is_flexible or method == "subsample"
-    table, targets = _read(table, targets, how | {"missing": missing}, impute=impute)
+    how["missing"] = missing
+    table, targets, named, keys = _read(table, targets, how, named, impute=impute)
     table, chosen = scored_table(table, score, targets, impute=impute)
+    chooses = (hidden is True and is_flexible) if factors is None else _is_auto(factors)
     usual = SUBSAMPLE_PRECISION if method == "subsample" else DEFAULT_PRECISION
     settings = LearningSettings(
         score=as_setting(chosen),
@@ -140,18 +172,34 @@ def learn(
         draws=draws,
         chains=chains,
         seed=earlier.settings.seed if earlier and seed is None else resolve_seed(seed),
+        hidden=hidden,
+        hidden_prior=hidden_prior,
+        # Until it is chosen it stands at 1, so that what it cannot go with is refused.
+        factors=1 if chooses else cast(int, factors or 0),
+        time=named.get("time", time),
+        groups=named.get("groups"),
+        lags=whole_number("lags", lags, 1) if lags is not None else 0,
     )
+    run, means = prepared(table, cells_for(table, keys), settings, chooses_factors=chooses)
     if file.path is None or earlier is None:
-        run = _start(table, settings, may_choose=may_choose)
+        run = _start(run, table, may_choose=may_choose)
+        run = replace(run, between=None if means is None else _between(means, run, cores))
     else:
-        run = _continued(file.path, earlier, table, settings)
+        run = _continued(file.path, earlier, run)
     return finish(run, began, file, cores=cores, executor=executor, progress=progress)
 
 
+def _is_auto(factors: object) -> bool:
+    if isinstance(factors, str):
+        one_of("factors, unless it is a number,", factors, ("auto",))
+    return isinstance(factors, str)
+
+
 def _read(
-    table: Any, targets: Targets | None, how: dict[str, Any], *, impute: bool
-) -> tuple[Any, Targets | None]:
-    """The table as the arguments for reading it say, if any, and the targets that are left."""
+    table: Any, targets: Targets | None, how: dict[str, Any], named: dict[str, Any], *, impute: bool
+) -> tuple[Any, Targets | None, dict[str, Label], dict[Label, Coded]]:
+    """The table as the arguments for reading it say, if any, and the targets that are left. Then
+    the columns that are `named` for time and groups, and their cells."""
     reading = {name: value for name, value in how.items() if value is not None}
     if not impute and isinstance(how["missing"], str) and how["missing"] == "impute":
         raise InvalidArgumentError(
@@ -161,44 +209,67 @@ def _read(
             + " or "
             + argument("method", "subsample")
         )
+    keys: dict[Label, Coded] = {}
+    if named and isinstance(table, Table):
+        table, named, keys = split_keys(table._with_gaps(), named)
+        if "columns" in reading:
+            reading["columns"] = [
+                it for it in np.atleast_1d(np.array(reading["columns"], object)) if it not in keys
+            ]
+    elif named:
+        reading["keys"] = list(named.values())
     if not reading:
-        return table, targets
+        return table, targets, named, keys
     if impute and not isinstance(table, Table):
         reading.setdefault("missing", "impute")
     elif impute and "missing" not in reading:
         table = table._with_gaps()
-    return Table(table, targets=targets, **reading), None
+    table = Table(table, targets=targets, **reading)
+    if "keys" in reading:
+        table, named, keys = split_keys(table, named)
+    return table, None, named, keys
 
 
-def _data(table: Table, settings: LearningSettings) -> Data:
-    data = Data.of(table)
-    return replace(data, orders=orders_of(table)) if settings._is_robust else data
+def _between(means: Table, run: Run, cores: int | None) -> Run:
+    """The run on a row for each group."""
+    knowledge = run.settings.knowledge and run.settings.knowledge._among(means.names)
+    settings = replace(run.settings, knowledge=knowledge, hidden=False, factors=0, lags=0)
+    settings = replace(settings, time=None, groups=None, method="subsample", max_seconds=None)
+    data = replace(Data.of(means), orders=orders_of(means), worth=float(means.n_rows))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        fresh = Run(data, settings, means, None, StoredEngine())
+        found = finish(fresh, monotonic(), cores=cores, executor=None, progress=False)
+    return found._run
 
 
-def _start(table: Table, settings: LearningSettings, *, may_choose: bool) -> Run:
-    run = Run(_data(table, settings), settings, table, None, StoredEngine())
+def _start(run: Run, table: Table, *, may_choose: bool) -> Run:
+    """With the cautions about `table`, which is the one that was read."""
+    settings, is_arranged = (
+        run.settings,
+        run.settings.time is not None or run.settings.groups is not None,
+    )
     require_room(run)
-    told, alike = cautions(table, settings._score)
-    data = replace(run.data, cautions=tuple(told), alike=tuple(alike))
-    if settings._is_robust:
-        notes = (
-            *data.notes,
-            *[imputation_note(settings.method == "subsample")] * bool(table._gaps),
-        )
-        data = replace(data, notes=notes, worth=table.n_rows / row_inflation(table))
-    run = replace(run, data=data)
+    told, alike = cautions(table, settings._score, is_arranged=is_arranged)
+    notes = run.data.notes
+    if settings._is_robust and table._gaps:
+        notes = (*notes, imputation_note(settings.method == "subsample"))
+    alike = [] if settings.lags else alike
+    run = replace(
+        run, data=replace(run.data, notes=notes, cautions=tuple(told), alike=tuple(alike))
+    )
     if settings.method != "subsample":
-        run = _on_all_rows(run, table, may_choose=may_choose)
+        run = _on_all_rows(run, may_choose=may_choose)
     if told:
         warn_caller(joined(" ", told), DataWarning)
     return run
 
 
-def _on_all_rows(run: Run, table: Table, *, may_choose: bool) -> Run:
+def _on_all_rows(run: Run, *, may_choose: bool) -> Run:
     """The run with its statistics, by the exact method if that is asked for or quicker."""
-    settings, p, limit = run.settings, len(table.names), run.settings.max_seconds
+    settings, p, limit = run.settings, len(run.data.names), run.settings.max_seconds
     if not settings._score._is_robust:
-        run = replace(run, statistics=settings._score._evidence(table))
+        run = replace(run, statistics=run.evidence(""))
     if settings.method == "mcmc" and not may_choose:
         return run
     model = run.model()
@@ -214,10 +285,11 @@ def _on_all_rows(run: Run, table: Table, *, may_choose: bool) -> Run:
     return run
 
 
-def _continued(path: Path, earlier: Run, table: Table, asked: LearningSettings) -> Run:
+def _continued(path: Path, earlier: Run, fresh: Run) -> Run:
     """The run in a checkpoint, unless it is of another posterior or would lose draws."""
-    saved = earlier.settings
-    differences = [] if _data(table, saved) == earlier.data else ["other data"]
+    saved, asked = earlier.settings, fresh.settings
+    data = replace(fresh.data, orders=fresh.data.orders if saved._is_robust else ())
+    differences = [] if data == earlier.data else ["other data"]
     for name in (field.name for field in fields(asked) if field.name != "version"):
         old, new = getattr(saved, name), getattr(asked, name)
         if old > new if name == "draws" else name not in GOALS and old != new:
@@ -227,7 +299,7 @@ def _continued(path: Path, earlier: Run, table: Table, asked: LearningSettings) 
             f"the checkpoint {path} is from a run with {'; '.join(differences)}. "
             "Repeat that call, resume the file as it is, or name another file"
         )
-    earlier = replace(earlier, table=table)
+    earlier = replace(earlier, table=fresh.table, nuisance=earlier.nuisance or fresh.nuisance)
     goals = {name: getattr(asked, name) for name in GOALS}
     if all(getattr(saved, name) == goal for name, goal in goals.items()):
         return earlier

@@ -9,7 +9,7 @@ from ..graphs.labels import shown, unknown_labels
 from ..tables import Table
 from ..tables.notes import columns_named
 from ..tables.targets import Targets
-from .scores import BDeu, BGe, orders_of, scored_table
+from .scores import BDeu, BGe, core_rows, orders_of, scored_table
 
 
 def log_marginal_likelihood(
@@ -31,7 +31,7 @@ def log_marginal_likelihood(
     if not isinstance(graph, DAG):
         _require_one_score(graph, table)
         graph = graph.to_dag()
-    return chosen._evidence(table, orders_of(table)).log_likelihood(
+    return chosen._evidence(table, core_rows(table, orders_of(table))).log_likelihood(
         graph._in_order(table.names)._core
     )
 

@@ -17,12 +17,17 @@ LIKELY, POSSIBLE = 0.5, 0.2
 # What the draws say of a link's direction, and what a direction that they agree on rests on.
 FOUND, OPEN, UNSURE = "found", "cannot tell", "unsure"
 KNOWLEDGE, EXPERIMENT, OBSERVATION = "knowledge", "experiment", "observation"
-_MOST_ROWS, _MOST_POSSIBLE = 40, 10
+MOST_ROWS, MOST_POSSIBLE = 40, 10
+UNLIKELY = "These links are possible, but less likely than not."
 # docs/internals/real-tables.md has the measurement.
 _HINTS = (
     "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On real "
     "tables whose order of time is known, a third of the likely arrows pointed backwards. Trust "
     "the links, and test the hints."
+)
+HINTS_AMID_HIDDEN = (
+    "Unless knowledge or an experiment gives them, these marks rest on observation alone. On real "
+    "tables they are hints at best. Trust the links, and test the marks."
 )
 
 
@@ -67,7 +72,7 @@ def as_shown(draws: Draws, links: Sequence[Link]) -> tuple[list[Link], list[str]
 def shown_rows(links: Sequence[Link]) -> list[Link]:
     """Those that the tables have room for."""
     likely = [link for link in links if link.chance >= LIKELY]
-    return [*likely[:_MOST_ROWS], *links[len(likely) :][:_MOST_POSSIBLE]]
+    return [*likely[:MOST_ROWS], *links[len(likely) :][:MOST_POSSIBLE]]
 
 
 def sections(
@@ -77,26 +82,31 @@ def sections(
     likely = [link for link in links if link.chance >= LIKELY]
 
     def listing(title: str, meaning: str, some: Sequence[Link], most: int) -> Section:
-        rows = [_row(draws, link, names, signs) for link in some[:most]]
-        more = f"And {len(some) - most:,} more: " + either(
-            "posterior.edges() has", "--output writes"
-        )
+        rows = [row(draws, link, names, signs) for link in some[:most]]
         headers = ["", "chance", *["sign"] * bool(signs), "direction"]
-        return Section(title, [meaning], headers, rows, [more + " them all."] * (len(some) > most))
+        return Section(title, [meaning], headers, rows, more(len(some) - most))
 
     meaning = "The two are related even given the other variables, as if one acted on the other."
-    found = [listing("Links", meaning, likely, _MOST_ROWS), _directions(draws, likely)]
-    meaning = "These links are possible, but less likely than not."
-    others = listing("Other pairs", meaning, links[len(likely) :], _MOST_POSSIBLE)
-    p = len(names) - sum(len(columns) - 1 for columns in draws.data.alike)
-    last = [_absence(draws, count)] if (count := p * (p - 1) // 2 - len(links)) > 0 else []
-    others = others._replace(
-        before=others.before if others.rows else (), after=[*others.after, *last]
-    )
-    return found * bool(likely) + [others] * bool(others.rows or last)
+    found = [listing("Links", meaning, likely, MOST_ROWS), directions(draws, likely)]
+    others = listing("Other pairs", UNLIKELY, links[len(likely) :], MOST_POSSIBLE)
+    p = len(names) - len(draws.data.idle) - sum(len(columns) - 1 for columns in draws.data.alike)
+    return found * bool(likely) + with_absence(others, draws, p * (p - 1) // 2 - len(links))
 
 
-def _row(draws: Draws, link: Link, names: Sequence[str], signs: Mapping[Link, str]) -> list[str]:
+def more(count: int) -> list[str]:
+    """A line under a table that has no room for so many more rows, if any."""
+    told = f"And {count:,} more: " + either("posterior.edges() has", "--output writes")
+    return [told + " them all."] * (count > 0)
+
+
+def with_absence(others: Section, draws: Draws, count: int) -> list[Section]:
+    """The section of the unlikely pairs, with a word on so many that it does not list."""
+    last = [_absence(draws, count)] if count > 0 else []
+    before = others.before if others.rows else ()
+    return [others._replace(before=before, after=[*others.after, *last])] * bool(before or last)
+
+
+def row(draws: Draws, link: Link, names: Sequence[str], signs: Mapping[Link, str]) -> list[str]:
     """Only an arrow that rests on more than observation is written as one."""
     rests_on, mark = basis(draws, link), "--"
     if rests_on is None:
@@ -109,9 +119,10 @@ def _row(draws: Draws, link: Link, names: Sequence[str], signs: Mapping[Link, st
     return [pair, percent(link.chance), *([signs[link]] if signs else []), direction]
 
 
-def _directions(draws: Draws, links: Sequence[Link]) -> Section:
-    verdicts = {verdict(link) for link in links}
-    lines = [_HINTS] * any(basis(draws, link) == OBSERVATION for link in links)
+def directions(draws: Draws, links: Sequence[Link], first: Sequence[str] = ()) -> Section:
+    """What the words for these links' directions mean, after the `first` paragraphs."""
+    verdicts, columns = {verdict(link) for link in links}, draws.data.columns
+    lines = [*first, *[_HINTS] * any(basis(draws, link) == OBSERVATION for link in links)]
     if OPEN in verdicts:
         lines.append(
             '"Cannot tell": either direction explains the rows equally well, and more rows are '
@@ -119,15 +130,15 @@ def _directions(draws: Draws, links: Sequence[Link]) -> Section:
         )
     if UNSURE in verdicts:
         lines.append('"Unsure": the likely graphs disagree. More rows may settle it.')
-    if draws.settings.knowledge is None and len(draws.data.names) > 2:
-        first, last = draws.data.names[0], draws.data.names[-1]
+    if draws.settings.knowledge is None and len(columns) > 2:
+        early, last = columns[0], columns[-1]
         lines.append(
             "Do some variables come first, in time or by their nature? Saying so settles "
-            f"directions as no observation can. If, say, {plain(first)} came first and "
+            f"directions as no observation can. If, say, {plain(early)} came first and "
             f"{plain(last)} last, add:"
         )
-        tiers = shlex.quote(tiers_text([[first], ..., [last]]))
-        python = f"knowledge=mecrs.Knowledge(tiers=[[{first!r}], ..., [{last!r}]])"
+        tiers = shlex.quote(tiers_text([[early], ..., [last]]))
+        python = f"knowledge=mecrs.Knowledge(tiers=[[{early!r}], ..., [{last!r}]])"
         return Section("Directions", lines, to_paste=either(python, f"--tiers {tiers}"))
     return Section("Directions", lines or ["All rest on knowledge or on experiments."])
 

@@ -6,6 +6,7 @@ import reprlib
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import Model
+from ..advice import argument
 from ..base.archive import HeldArrays
 from ..base.atomic import PathLike, as_path
 from ..base.checks import Seed, flag, one_of, resolve_seed, share, whole_number
@@ -27,6 +29,7 @@ from ..graphs.labels import Label
 from ..runs.checkpoint import Checkpoint
 from ..runs.files import write_file
 from ..runs.runner import complete
+from ..tables import Table
 from ..tables.notes import counted, listed, warn_caller
 from . import actions, links, storage
 from .doubts import bound_doubt, convergence_doubt, sparse_doubt
@@ -34,11 +37,22 @@ from .draws import Draws
 from .edges import KINDS, EdgeProbabilities
 from .effects import EffectFinder
 from .handover import Handover
+from .hidden.draws import AncestralDraws
+from .hidden.plans import HiddenEffects
+from .hidden.signs import sign_of_hidden_causes
+from .hidden.summary import NO_RANKING, HiddenSummary
 from .run import Run
 from .sampler import Learner
 from .settings import LearningSettings
+from .straight import within
 from .summary import PosteriorSummary
+from .temporal.draws import TimeDraws
+from .temporal.effects import TimeEffects
+from .temporal.summary import TimeSummary
 from .trace import LazyTrace
+
+_MOST_STEPS = 10_000
+_BETWEEN = "This compares the groups' means, since one of the two never changes within a group."
 
 
 class Posterior(Handover):
@@ -59,7 +73,34 @@ class Posterior(Handover):
     @property
     def vertices(self) -> tuple[Label, ...]:
         """The columns that were used, in order."""
-        return self._run.data.names
+        return self._run.data.columns
+
+    @property
+    def hidden(self) -> bool:
+        """Whether hidden causes are allowed, so that the graphs are `MAG`s."""
+        return self.settings.hidden
+
+    @property
+    def factors(self) -> list[dict[Label, float]]:
+        """For each hidden factor, the columns that it acts on, with its slopes on them.
+
+        Both are in standard deviations. A factor's own sign is arbitrary.
+        """
+        pairs = (zip(self.vertices, row, strict=True) for row in self._run.data.loadings)
+        return [{name: slope for name, slope in row if slope} for row in pairs]
+
+    @property
+    def lags(self) -> int:
+        """How many steps back a cause may lie. For each, graphs have vertices such as "x[t-1]"."""
+        return self._run.data.lags
+
+    @cached_property
+    def between(self) -> Posterior | None:
+        """That of the groups' means, if some columns never change within a group.
+
+        `edges` and `effect` turn to it for those columns.
+        """
+        return None if self._run.between is None else Posterior(self._run.between)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -73,18 +114,33 @@ class Posterior(Handover):
 
     def summary(self) -> PosteriorSummary:
         """What was read, the likely edges and their directions, and whether to trust the run."""
-        return PosteriorSummary(self._draws, self.summary, self._run.table)
+        kind = HiddenSummary if self.hidden else TimeSummary if self.lags else PosteriorSummary
+        means = self.between
+        between = None if means is None else PosteriorSummary(means._draws, str, means._within)
+        return kind(self._draws, self.summary, self._within, self._hidden_sign, between)
 
-    def edges(self, kind: str = "arc") -> EdgeProbabilities:
+    def edges(self, kind: str = "arc", *, lag: int | None = None) -> EdgeProbabilities:
         """The probability of an edge, for every pair x, y.
 
         Args:
             kind: "arc" (x → y in the DAG), "adjacent" (x → y or y → x), "compelled" (x → y in the
-                class, and so in all its members), "undirected" (x − y in the class), or "ancestor"
-                (a directed path from x to y).
+                class, and so in all its members), "undirected" (x − y in the class), "ancestor"
+                (a directed path from x to y), or "confounded" (x ↔ y, a hidden cause of both).
+                With hidden causes, an arc is "compelled" if no member has it the other way round,
+                and otherwise "undirected".
+            lag: In time, from x so many steps ago to y now. By default it is at any lag.
         """
         one_of("kind", kind, tuple(KINDS))
-        return self._draws.edges(kind)
+        draws, most = self._draws, None if kind == "ancestor" and self.lags else self.lags
+        if lag is not None:
+            lag = whole_number("lag", lag, 0, _MOST_STEPS if most is None else most)
+        found = (
+            draws.between_columns(kind, lag) if isinstance(draws, TimeDraws) else draws.edges(kind)
+        )
+        if lag or self.between is None:
+            return found
+        fixed = [self.vertices[at] for at in self._run.data.idle]
+        return found._with(self.between.edges(kind), fixed)
 
     @cached_property
     def graphs(self) -> list[CPDAG | PDAG]:
@@ -115,8 +171,8 @@ class Posterior(Handover):
         An edge is an arrow if that arrow is compelled with a probability of at least `threshold`,
         and in two thirds of the draws that have the edge. The graph need not be a class.
         """
-        threshold = share("threshold", threshold)
-        return links.consensus(self.vertices, links.likely_links(self._draws, threshold), threshold)
+        threshold, names = share("threshold", threshold), self._run.data.names
+        return links.consensus(names, links.likely_links(self._draws, threshold), threshold)
 
     def probability(self, condition: Callable[[Any], object]) -> Probability:
         """The probability that the class meets `condition`, a function from a class to a boolean.
@@ -141,6 +197,7 @@ class Posterior(Handover):
         levels: Any = None,
         outcome: Any = None,
         among: str | None = None,
+        horizon: int | None = None,
         seed: Seed = None,
         progress: bool | None = None,
     ) -> Effect:
@@ -154,19 +211,33 @@ class Posterior(Handover):
             outcome: For a discrete y, the level whose chance is watched. By default its last.
             among: For a discrete x, the rows to average over, if not all: "treated" for those at
                 the second level, or "overlap" for those that could have had either.
+            horizon: In time, how many steps after the setting y is watched. By default it is 0.
             seed: For the draws and the imputations. By default it is the posterior's own.
             progress: Whether to show a bar. By default one appears if the work is long.
         """
-        return self._effects.effect((x, y, levels, outcome, among), self._seed(seed), progress)
+        if (between := self._between_for(x, y)) is not None and not horizon:
+            how = {"levels": levels, "outcome": outcome, "among": among, "progress": progress}
+            found = between.effect(x, y, seed=seed, **how)
+            return replace(found, notes=(*found.notes, _BETWEEN))
+        asked = x, y, levels, outcome, among
+        return self._effects_at(horizon).effect(asked, self._seed(seed), progress)
 
     def effects(
-        self, y: Label, *, outcome: Any = None, seed: Seed = None, progress: bool | None = None
+        self,
+        y: Label,
+        *,
+        outcome: Any = None,
+        horizon: int | None = None,
+        seed: Seed = None,
+        progress: bool | None = None,
     ) -> Effects:
         """The `effect` on y of each variable that may have one, largest first."""
-        return self._effects.effects(y, outcome, self._seed(seed), progress)
+        return self._effects_at(horizon).effects(y, outcome, self._seed(seed), progress)
 
     def rank_experiments(self) -> PosteriorRanking:
         """The single targets, best first: as for a graph, averaged over the drawn classes."""
+        if self.hidden:
+            raise InvalidArgumentError(NO_RANKING)
         return actions.ranking(self._draws, FULL_BUDGET)
 
     @cached_property
@@ -231,7 +302,7 @@ class Posterior(Handover):
             verdict = "converged" if self.converged else "not converged"
             verdict = "exact" if self.settings.method == "exact" else verdict
             state = f"{counted(found.draw_sizes.size, 'draw')}, {verdict}"
-        size = f"{counted(len(data.names), 'column')} and {counted(data.n_rows, 'row')}"
+        size = f"{counted(len(data.columns), 'column')} and {counted(data.n_rows, 'row')}"
         return f"<Posterior for {size}: {state}; see summary()>"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -252,7 +323,34 @@ class Posterior(Handover):
 
     @cached_property
     def _effects(self) -> EffectFinder:
-        return EffectFinder(self._run, self._draws)
+        return (HiddenEffects if self.hidden else EffectFinder)(self._run, self._draws)
+
+    def _effects_at(self, horizon: int | None) -> EffectFinder:
+        if self.lags:
+            steps = whole_number("horizon", horizon or 0, 0, _MOST_STEPS)
+            return TimeEffects(self._effects, steps)
+        if horizon:
+            raise InvalidArgumentError(
+                argument("horizon") + " needs a posterior that was learned with " + argument("time")
+            )
+        return self._effects
+
+    def _between_for(self, *ends: Label) -> Posterior | None:
+        """The posterior of the groups' means, if it is the one to ask about these columns."""
+        fixed = [self.vertices[at] for at in self._run.data.idle]
+        if self.between is None or not all(end in self.between.vertices for end in ends):
+            return None
+        return self.between if any(end in fixed for end in ends) else None
+
+    @cached_property
+    def _within(self) -> Table | None:
+        """The rows as the links saw them."""
+        run = self._run
+        return run.table and within(run.table, run.nuisance, self.lags)
+
+    @cached_property
+    def _hidden_sign(self) -> str | None:
+        return sign_of_hidden_causes(self._run)
 
     @cached_property
     def _draws(self) -> Draws:
@@ -262,7 +360,8 @@ class Posterior(Handover):
                 "the posterior has no draws, as its run stopped too early; extend it, or resume "
                 "from its checkpoint"
             )
-        return Draws(run.data, run.settings, run.findings)
+        kind = AncestralDraws if self.hidden else TimeDraws if self.lags else Draws
+        return kind(run.data, run.settings, run.findings)
 
 
 class PosteriorSampler(Learner[Posterior]):

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, Protocol
 from .. import _core
 from ..advice import argument, either
 from ..base.checks import stream
+from ..causal.nuisance import Nuisance
 from ..errors import InvalidArgumentError, InvalidFileError
 from ..graphs.labels import Edges
 from ..tables import Table
 from ..tables.notes import columns_named, warn_caller
+from .constraints import constraints
 from .findings import Data, Findings
 from .scores import Score, core_rows
 from .settings import LearningSettings
@@ -81,6 +83,7 @@ class Run:
 
     `statistics` are those that effects need. Beside a table they may not be made yet.
     A file may lack the `table`, and with it the statistics if they would give the rows away.
+    The `nuisance` goes with the table's rows. `between` is the run on the groups' means.
     """
 
     data: Data
@@ -91,6 +94,8 @@ class Run:
     findings: Findings | None = None
     finished: bool = False
     seconds: float = 0.0
+    nuisance: Nuisance | None = None
+    between: Run | None = None
 
     def evidence(self, purpose: str) -> _core.Evidence:
         """The statistics, which are needed for this purpose."""
@@ -106,7 +111,7 @@ class Run:
         if score is self.effects_score:
             evidence = self.evidence(purpose)
         else:
-            evidence = score._evidence(self._rows(purpose), data.orders, data.worth)
+            evidence = score._evidence(self._rows(purpose), self._core_rows(), data.worth)
         return _core.Model(evidence, assumptions_of(data, self.settings))
 
     def opened(self, patience: float = math.inf) -> Engine:
@@ -117,7 +122,7 @@ class Run:
         stored, asked = self.engine, self.settings
         if isinstance(stored, Engine):
             return stored
-        model = self._subsampler() if asked.method == "subsample" else self.model()
+        model = self.subsampler(asked) if asked.method == "subsample" else self.model()
         if asked.method == "exact":
             return Engine(model)
         if stored.version == _core.SAMPLER_VERSION:
@@ -142,8 +147,24 @@ class Run:
         return replace(self, settings=settings, engine=engine, finished=False, seconds=0.0)
 
     def without_rows(self) -> Run:
-        is_kept = not self.effects_score._holds_rows and (self.table or self.statistics)
-        return replace(self, table=None, statistics=self.evidence("") if is_kept else None)
+        is_plain = not (self.settings.hidden or self.settings._has_nuisance)
+        is_kept = (
+            is_plain and not self.effects_score._holds_rows and (self.table or self.statistics)
+        )
+        return replace(
+            self,
+            table=None,
+            statistics=self.evidence("") if is_kept else None,
+            nuisance=None,
+            between=self.between and self.between.without_rows(),
+        )
+
+    def subsampler(self, settings: LearningSettings) -> _core.Subsampler:
+        score, data = settings._score, self.data
+        assumptions, worth = assumptions_of(data, settings), data.worth or data.n_rows
+        return _core.Subsampler(
+            score._kind, self._core_rows(), score._options(), assumptions, worth
+        )
 
     def _rows(self, purpose: str) -> Table:
         if self.table is None:
@@ -153,11 +174,9 @@ class Run:
             )
         return self.table
 
-    def _subsampler(self) -> _core.Subsampler:
-        score, data = self.settings._score, self.data
-        rows = core_rows(self._rows("going on with the run"), data.orders)
-        assumptions, worth = assumptions_of(data, self.settings), data.worth or data.n_rows
-        return _core.Subsampler(score._kind, rows, score._options(), assumptions, worth)
+    def _core_rows(self) -> _core.Rows:
+        table = self._rows("going on with the run")
+        return core_rows(table, self.data.orders, self.nuisance, self.data.lags)
 
 
 def goals_of(settings: LearningSettings) -> tuple[int, float, bool]:
@@ -168,8 +187,8 @@ def goals_of(settings: LearningSettings) -> tuple[int, float, bool]:
 def assumptions_of(data: Data, settings: LearningSettings) -> _core.Assumptions:
     allowed = required = None
     bound = min(settings.max_parents, len(data.names) - 1)
-    if settings.knowledge is not None:
-        allowed, required = settings.knowledge._tables(data.names)
+    if (known := constraints(data, settings)) is not None:
+        allowed, required = known
         counts = required.sum(axis=0).tolist()
         if crowded := [name for name, k in zip(data.names, counts, strict=True) if k > bound]:
             raise InvalidArgumentError(
@@ -178,4 +197,7 @@ def assumptions_of(data: Data, settings: LearningSettings) -> _core.Assumptions:
                 + f" parents of the {columns_named(crowded)}; raise max_parents to {max(counts)}"
             )
     per_class = settings.prior_on == "classes"
-    return _core.Assumptions(settings.prior, per_class, bound, allowed, required, 0, None)
+    given, hidden = len(data.names) - len(data.columns), settings.hidden_prior
+    return _core.Assumptions(
+        settings.prior, per_class, bound, allowed, required, given, hidden * settings.hidden or None
+    )

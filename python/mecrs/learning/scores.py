@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Literal, TypeAlias
 
+import numpy as np
+
 from .. import _core
 from ..advice import argument
 from ..base.checks import flag, positive
 from ..base.limits import require_memory
+from ..causal.nuisance import Nuisance
 from ..errors import InvalidArgumentError, TooLargeError
 from ..graphs.labels import shown
 from ..tables import Table, as_table
@@ -49,12 +52,12 @@ class Score(ABC):
         """Refuses a table whose statistics would not fit."""
 
     def _evidence(
-        self, table: Table, orders: Sequence[int] = (), worth: float | None = None
+        self, table: Table, rows: _core.Rows | None = None, worth: float | None = None
     ) -> _core.Evidence:
-        """All that the score needs of the table. `orders` and `worth` are as in `Data`."""
+        """All that the score needs of the table, whose `rows` count for `worth`."""
         self._require_room(table)
         options = self._options() | ({} if worth is None else {"rows": worth})
-        return _core.Evidence(self._kind, core_rows(table, orders), options)
+        return _core.Evidence(self._kind, rows or core_rows(table, ()), options)
 
     def _options(self) -> dict[str, float]:
         return {key: float(value) for key, value in asdict(self).items() if value is not None}
@@ -237,9 +240,19 @@ def orders_of(table: Table) -> tuple[int, ...]:
     return tuple((name in ordered) * (1 if name in guessed else 2) for name in table.names)
 
 
-def core_rows(table: Table, orders: Sequence[int]) -> _core.Rows:
+def core_rows(
+    table: Table, orders: Sequence[int], nuisance: Nuisance | None = None, lags: int = 0
+) -> _core.Rows:
+    """The table's last columns may be copies of the others, at so many `lags`."""
     experiments, rows = table._experiments or ([], None)
-    return _core.Rows(table._columns, level_counts(table), orders, experiments, rows, None)
+    columns, counts = table._columns, level_counts(table)
+    if nuisance is None:
+        return _core.Rows(columns, counts, orders, experiments, rows, None)
+    # Two levels become numbers, so that a column and its lags cannot get opposite signs.
+    for at in (at for at, count in enumerate(counts) if count == 2):
+        columns[at], counts[at] = np.where(columns[at] < 2, columns[at], np.nan), 0
+    shared = nuisance.groupings, nuisance.covariates, nuisance.offsets, len(counts) // (lags + 1)
+    return _core.Rows(columns, counts, orders, experiments, rows, shared)
 
 
 def level_counts(table: Table) -> list[int]:

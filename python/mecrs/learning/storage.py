@@ -8,8 +8,8 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import fields
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,14 @@ from .. import _core
 from ..advice import from_plain, to_plain
 from ..base.archive import DAMAGE, Arrays, Damage
 from ..base.checks import whole_number
+from ..causal.nuisance import Nuisance
 from ..graphs.knowledge import Knowledge
 from ..graphs.labels import read_vertices
 from ..runs.files import field
 from ..tables import Table
 from . import format_1
-from .findings import Data, Findings
+from .constraints import constraints
+from .findings import Data, DoubleArrows, Findings
 from .run import Run, Start, StoredEngine
 from .scores import as_setting, score_from_json
 from .settings import WHEN_ABSENT, LearningSettings
@@ -34,12 +36,15 @@ _TABLES = ("arcs", "arc_errors", "adjacent", "adjacent_errors")
 _RESULTS = (*_TABLES, "draw_sizes", "draw_edges", "log_posterior", "best_edges")
 _STATISTIC_TYPES = ("<f8", "<u4", "<u2")
 _GENERATOR_BYTES = 32
+_BETWEEN = "between_"
+_FARTHEST_STEP = 2**40
 
 
 def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]]]]:
     """The metadata, and the arrays by name."""
     data, found, engine = run.data, run.findings, run.engine.stored()
     statistics = {} if run.statistics is None else run.statistics.arrays()
+    between = run.between and contents(run.between)
     results = found and {
         "best_log_posterior": found.best_log_posterior,
         "degrees_of_freedom": None if math.isinf(freedom := found.degrees_of_freedom) else freedom,
@@ -58,6 +63,9 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "worth": data.worth,
         "cautions": list(map(to_plain, data.cautions)),
         "alike": list(map(list, data.alike)),
+        "unit": data.unit,
+        "idle": list(data.idle),
+        "loadings": list(map(list, data.loadings)),
         "settings": run.settings._to_json(),
         "finished": run.finished,
         "seconds": run.seconds,
@@ -65,13 +73,21 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "statistics": run.statistics and _described(run.statistics.kind, statistics),
         "rows": None if run.table is None else _described_rows(run.table),
         "sampler_version": engine.version,
+        "between": between and between[0],
     }
 
     def arrays() -> Iterator[tuple[str, NDArray[Any]]]:
         yield from ((name, getattr(found, name)) for name in _RESULTS if found)
         yield from ((f"statistics_{name}", array) for name, array in statistics.items())
         yield from () if run.table is None else _row_arrays(run.table)
+        if found and found.double_arrows:
+            yield from (
+                (f"double_{name}", it) for name, it in found.double_arrows._asdict().items()
+            )
+        if run.nuisance:
+            yield from ((f"rows_{name}", it) for name, it in vars(run.nuisance).items())
         yield from _engine_arrays(engine)
+        yield from ((_BETWEEN + name, it) for name, it in (between[1] if between else ()))
 
     return metadata, arrays()
 
@@ -81,7 +97,12 @@ def read_run(version: int, metadata: dict[str, Any], arrays: Arrays) -> Run:
     if version == 1:
         metadata, arrays = format_1.renamed(metadata, arrays)
     data = _read_data(metadata)
-    settings = _read_settings(field(metadata, "settings", dict), data)
+    stored = WHEN_ABSENT | field(metadata, "settings", dict)
+    data = replace(data, lags=whole_number("lags", field(stored, "lags", int), 0, len(data.names)))
+    p = len(data.columns)
+    if len(data.names) % (data.lags + 1) or any(len(row) != p for row in data.loadings):
+        raise Damage("its lags or its loadings do not fit its columns")
+    settings = _read_settings(stored, data)
     results = field(metadata, "results", dict, type(None))
     findings = None if results is None else _read_findings(results, arrays, data, settings)
     finished, seconds = field(metadata, "finished", bool), field(metadata, "seconds", float)
@@ -93,13 +114,65 @@ def read_run(version: int, metadata: dict[str, Any], arrays: Arrays) -> Run:
     else:
         table, statistics = _read_table(metadata, arrays, data), _read_statistics(metadata, arrays)
         engine = _read_engine(metadata, arrays, settings)
-    run = Run(data, settings, table, statistics, engine, findings, finished, seconds)
+    nuisance = _read_nuisance(arrays, data) if table and settings._has_nuisance else None
+    between = None
+    if (nested := field({"between": None} | metadata, "between", dict, type(None))) is not None:
+        between = read_run(version, nested | {"between": None}, _Nested(arrays))
+        if not (between.finished and set(between.data.names) <= set(data.columns)):
+            raise Damage("its run between groups is of another table")
+    parts = table, statistics, engine, findings, finished, seconds, nuisance, between
+    run = Run(data, settings, *parts)
     if statistics and (statistics.kind, statistics.n_columns) != (
         run.effects_score._kind,
         len(data.names),
     ):
         raise Damage("its statistics are of another table or score")
     return run
+
+
+class _Nested(NamedTuple):
+    """The arrays of the run between groups."""
+
+    arrays: Arrays
+
+    def __contains__(self, name: object) -> bool:
+        return f"{_BETWEEN}{name}" in self.arrays
+
+    def read(self, name: str, dtype: str, *shape: int | None) -> NDArray[Any]:
+        return self.arrays.read(_BETWEEN + name, dtype, *shape)
+
+
+def _read_nuisance(arrays: Arrays, data: Data) -> Nuisance:
+    n = data.n_rows
+    groupings, steps = (
+        arrays.read("rows_groupings", "<u4", None, n),
+        arrays.read("rows_steps", "<i8", n),
+    )
+    numbers = [arrays.read(f"rows_{name}", "<f8", None, n) for name in ("covariates", "offsets")]
+    is_sound = (
+        len(groupings) and (groupings < n).all() and ((steps >= 0) & (steps < _FARTHEST_STEP)).all()
+    )
+    if not (is_sound and all((np.abs(it) < 1e100).all() for it in numbers)):
+        raise Damage("its groups, steps or trends are impossible")
+    return Nuisance(groupings, numbers[0], numbers[1], steps)
+
+
+def _read_double_arrows(arrays: Arrays, found: Findings) -> DoubleArrows:
+    p, shape = len(found.arcs), found.draw_sizes.shape
+    tables = [arrays.read(f"double_{name}", "<f8", p, p) for name in ("chances", "errors")]
+    if not all(0 <= table.min() <= table.max() <= 1 for table in tables):
+        raise Damage("a chance of a hidden cause is not between 0 and 1")
+    sizes = arrays.read("double_sizes", "<u4", *shape)
+    pairs = arrays.read("double_pairs", "<u4", int(sizes.sum(dtype=np.uint64)), 2)
+    best = arrays.read("double_best", "<u4", None, 2)
+    both = ((found.draw_edges, found.draw_sizes), (pairs, sizes))
+    drawn = zip(*(np.split(it, its.cumsum(dtype=np.int64)[:-1]) for it, its in both), strict=True)
+    try:
+        for arcs, doubles in (*drawn, (found.best_edges, best)):
+            _core.Mag(p, arcs, doubles)
+    except _core.Defect:
+        raise Damage("it holds a graph that is no MAG on its columns") from None
+    return DoubleArrows(tables[0], tables[1], sizes, pairs, best)
 
 
 def _described(kind: str, statistics: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
@@ -196,6 +269,7 @@ def _columns(items: Any, name: str, n_columns: int) -> tuple[int, ...]:
 
 def _read_data(metadata: dict[str, Any]) -> Data:
     metadata = {"orders": [], "worth": None, "cautions": [], "alike": []} | metadata
+    metadata = {"unit": "step", "idle": [], "loadings": []} | metadata
     names = _list(field(metadata, "names"), "names", str, int)
     whole_number("the number of columns", read_vertices(names)[0], 1, _core.MAX_COLUMNS)
     levels = zip(names, field(metadata, "levels", list), strict=True)
@@ -215,16 +289,20 @@ def _read_data(metadata: dict[str, Any]) -> Data:
         worth,
         tuple(map(from_plain, field(metadata, "cautions", list))),
         tuple(alike),
+        unit=field(metadata, "unit", str),
+        idle=_columns(field(metadata, "idle"), "idle", len(names)),
+        loadings=tuple(_list(it, "loadings", float) for it in field(metadata, "loadings", list)),
     )
 
 
 def _read_settings(stored: dict[str, Any], data: Data) -> LearningSettings:
-    stored = WHEN_ABSENT | stored
     given = {entry.name: field(stored, entry.name) for entry in fields(LearningSettings)}
+    given["time"] = field(stored, "time", str, int, bool, type(None))
+    given["groups"] = field(stored, "groups", str, int, type(None))
     given["version"] = field(stored, "version", str)
     given["score"] = as_setting(score_from_json(field(stored, "score", dict)))
     if given["knowledge"] is not None:
-        given["knowledge"] = Knowledge._from_json(given["knowledge"])._resolved(data.names)
+        given["knowledge"] = Knowledge._from_json(given["knowledge"])._resolved(data.columns)
     return LearningSettings(**given)
 
 
@@ -245,10 +323,10 @@ def _read_findings(
         _core.Dag(p, best)
     except _core.Defect:
         raise Damage("it holds a graph that is no DAG on its columns") from None
-    if settings.knowledge is not None:
-        allowed, required = settings.knowledge._tables(data.names)
-        for arcs, count in ((tuple(edges.T), sizes.size), (tuple(best.T), 1)):
-            if not allowed[arcs].all() or required[arcs].sum() != count * required.sum():
+    if (known := constraints(data, settings)) is not None:
+        allowed, required = known
+        for ends, count in ((tuple(edges.T), sizes.size), (tuple(best.T), 1)):
+            if not allowed[ends].all() or required[ends].sum() != count * required.sum():
                 raise Damage("it holds a graph that breaks its knowledge")
     height = field(results, "best_log_posterior", float)
     freedom = field(results, "degrees_of_freedom", float, type(None))
@@ -259,8 +337,12 @@ def _read_findings(
         (field(doubt, "kind", str), _columns(field(doubt, "columns"), "doubts", p))
         for doubt in _list(field(results, "doubts"), "doubts", dict)
     ]
-    return Findings(
-        **tables,
+    arcs, arc_errors, adjacent, adjacent_errors = tables.values()
+    found = Findings(
+        arcs,
+        arc_errors,
+        adjacent,
+        adjacent_errors,
         draw_sizes=sizes,
         draw_edges=edges,
         log_posterior=log_posterior,
@@ -271,3 +353,6 @@ def _read_findings(
         rounds=whole_number("rounds", field(results, "rounds")),
         subsample_rows=whole_number("subsample_rows", results.get("subsample_rows", 0)),
     )
+    if not settings.hidden:
+        return found
+    return replace(found, double_arrows=_read_double_arrows(arrays, found))

@@ -10,20 +10,23 @@ from numpy.typing import NDArray
 
 from ..errors import InvalidArgumentError, InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label, as_label, shown
-from . import doubts, targets
+from ..text.numbers import number_in
+from . import cells, doubts, targets
 from .columns import (
     Coded,
+    Given,
     Level,
     Numbers,
     Offer,
     length_of,
     missing_rows,
+    plain_number,
     surveyed,
 )
 from .draft import Draft
 from .kinds import is_ordered, settled
 from .limits import require_columns
-from .notes import Notes, counted, naming, no_such_column
+from .notes import Notes, columns_named, counted, naming, no_such_column
 from .places import Places
 from .sieve import Sieve, screen
 from .sources.transposing import note_variables_in_rows
@@ -45,6 +48,7 @@ class Request:
     targets: Targets | None = None
     missing: str | None = None
     ordinal: Names = ()
+    keys: Names = ()
     # The kinds that the columns have already, if they come from a table. None was guessed.
     usual: dict[Label, str | None] = field(default_factory=dict)
 
@@ -128,7 +132,10 @@ def from_draft(draft: Draft, missing: str | None) -> Parts:
 def _drafted(offer: Offer, request: Request) -> Draft:
     chosen, kinds, target_column = choice(offer.names, request)
     position = {name: at for at, name in enumerate(offer.names)}
-    extra = [] if target_column is None else [target_column]
+    keys = list(dict.fromkeys(_found("time or groups", request.keys, offer.names)))
+    if not (chosen := [name for name in chosen if name not in keys]):
+        raise InvalidDataError(f"the table has nothing but {columns_named(keys)}")
+    extra = keys + ([] if target_column is None else [target_column])
     offer.kinds.update(kinds | dict.fromkeys(extra, "targets"))
     require_columns(len(chosen))
     given = offer.fetch([position[name] for name in chosen + extra])
@@ -141,6 +148,8 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     elif request.targets is not None:
         sets = targets.from_sequence(request.targets, n_rows, offer.names, chosen)
 
+    for name in reversed(keys):
+        offer.place.keys[name] = _as_key(given.pop(), offer.decimal)
     wanted = set(kinds if request.columns is None else chosen)
     columns = dict(zip(chosen, given, strict=True))
     spare = {} if sets else _spare_targets(columns, wanted, offer)
@@ -206,6 +215,20 @@ def _found(argument: str, value: object, names: Sequence[Label]) -> list[Label]:
         ) from None
     # A set has no order of its own that lasts.
     return [name for name in names if name in found] if isinstance(value, Set) else found
+
+
+def _as_key(column: Given, decimal: str | None) -> Given:
+    """A text's cells are tidied. They become numbers if that keeps them all apart."""
+    if not isinstance(column, Coded):
+        return column.astype(float)
+    if column.declared:
+        return column
+    texts = [None if it in cells.MISSING else it for it in map(cells.tidied, column.levels)]
+    present = [text for text in dict.fromkeys(texts) if text is not None]
+    column = column.renamed(texts, present)
+    numbers = [number_in(text, decimal or ".") for text in present]
+    values = [plain_number(found[0]) for found in numbers if found]
+    return Coded(column.codes, values) if len(set(values)) == len(present) else column
 
 
 def _spare_targets(

@@ -79,8 +79,8 @@ def naming(argument: str, names: Label | list[Label]) -> Message:
         python = f"[{', '.join(map(_literal, names))}]"
     else:
         python, names = _literal(names), [names]
-    # The flag for targets takes one name as it stands.
-    words = map(str if argument == "targets" else list_item, names)
+    # These flags take one name as it stands.
+    words = map(str if argument in ("targets", "time", "groups") else list_item, names)
     command = shlex.quote(",".join(words))
     safe = command if command.isprintable() else ascii(command)
     return Message(Hint(f"{argument}={python}", safe, argument))

@@ -16,6 +16,8 @@ class Places:
     lines: list[range | NDArray[np.int64]] = field(default_factory=list)
     # Which of the source's rows were kept, unless all were.
     kept: NDArray[np.bool_] | None = None
+    # The source's columns that are no variables, but may say when a row is from or whose it is.
+    keys: dict[str | int, Any] = field(default_factory=dict)
 
     def __call__(self, row: int) -> str:
         return f"{self.path}, {self.within(row)}" if self.path else self.within(row)
@@ -41,7 +43,7 @@ class Places:
         return replace(self, kept=kept)
 
     def to_plain(self) -> dict[str, Any]:
-        """The arguments that rebuild it, less the path, which a pickle should not give away."""
+        """The arguments that rebuild it. A pickle should give away neither path nor keys."""
         return {"lines": self.lines, "kept": self.kept}
 
 

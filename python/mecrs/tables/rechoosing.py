@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InvalidDataError, UnknownColumnError
+from ..errors import InvalidArgumentError, InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label
 from . import screening, targets
 from .cleaning import Parts, Request, choice, cleaned, from_draft
@@ -43,6 +43,8 @@ def chosen_again(parts: Parts, request: Request) -> Parts:
         parts = with_gaps(parts, request.targets)
     elif request.targets is not None:
         parts = with_targets(parts, request.targets)
+    if request.keys:
+        raise InvalidArgumentError("keys are named when a table is read, and not afterwards")
     request = replace(request, targets=None)
     if parts.keeps_gaps and (parts.draft or parts.gaps):
         draft = _narrowed(_draft_of(parts), request)

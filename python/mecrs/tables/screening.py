@@ -15,6 +15,8 @@ _ROW_NUMBERS = "row numbers"
 _IDENTIFIERS = "identifiers or free text"
 _ROW_NAMES = "row names"
 _DATES = "dates or times"
+# A column with such a fault may still say when a row is from, or whose it is.
+KEYS = (_ROW_NUMBERS, _IDENTIFIERS, _ROW_NAMES, _DATES)
 
 _CASE = "sample|subject|patient|participant|respondent|case|record|row|serial|obs|observation"
 _NAMES_AN_ID = re.compile(
@@ -69,6 +71,17 @@ def fault_of(name: Label, column: Column, *, wanted: bool, ranks: bool) -> str |
     return _fault_of_levels(str(name), column, present)
 
 
+def names_an_id(name: Label) -> bool:
+    """Whether this is a heading such as patient_id, or subject."""
+    return bool(_NAMES_AN_ID.search(str(name)) or re.fullmatch(_CASE, str(name), re.I))
+
+
+def holds_dates(column: object) -> bool:
+    """Whether most of a column's texts are dates or times."""
+    some = list(map(str, column.levels[:200])) if isinstance(column, Coded) else []
+    return 2 * sum(map(cells.is_date, some)) > len(some)
+
+
 def spans_the_rows(column: Column) -> bool:
     """Whether the column has whole numbers in a range as long as itself."""
     if not isinstance(column, Numbers):
@@ -107,7 +120,7 @@ def _fault_of_numbers(name: str, column: Numbers, present: int, ranks: bool) -> 
 def _fault_of_levels(name: str, column: Coded, present: int) -> str | None:
     distinct = int(np.count_nonzero(column.counts()))
     some = [str(level) for level in column.levels[:200]]
-    if not column.declared and 2 * sum(map(cells.is_date, some)) > len(some):
+    if not column.declared and holds_dates(column):
         return _DATES
     is_id = _NAMES_AN_ID.search(name)
     if distinct == present and (present > 5 or is_id or _NAMES_ROWS.fullmatch(name)):

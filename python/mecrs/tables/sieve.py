@@ -40,6 +40,8 @@ def screen(draft: Draft, spoilt: set[Label]) -> None:
         if fault:
             draft.faults[name] = fault
             del draft.columns[name]
+            if fault in screening.KEYS:
+                draft.places.keys[name] = column.values if isinstance(column, Numbers) else column
         elif is_infinite and isinstance(column, Numbers):
             row = int(np.argmax(np.isinf(column.values)))
             raise InvalidDataError(

@@ -42,6 +42,8 @@ class Table:
         missing: By default incomplete rows are dropped, unless they are over half of all.
             "drop" always drops them, and "error" refuses them. "impute" keeps them with their
             gaps, for `learn` to fill. So does a table that is made from one with gaps.
+        keys: Columns to keep beside the variables, for `learn`'s `time` and `groups`. Dates and
+            identifiers are kept so without being named.
     """
 
     __slots__ = ("_parts",)
@@ -56,8 +58,9 @@ class Table:
         continuous: Names = (),
         targets: Targets | None = None,
         missing: str | None = None,
+        keys: Names = (),
     ) -> None:
-        request = Request(columns, discrete, continuous, targets, missing, ordinal)
+        request = Request(columns, discrete, continuous, targets, missing, ordinal, keys)
         if isinstance(data, Table):
             self._hold(rechoosing.chosen_again(data._parts, request))
         elif isinstance(data, str | os.PathLike):
@@ -280,6 +283,7 @@ def read_table(
     continuous: Names = (),
     targets: Targets | None = None,
     missing: str | None = None,
+    keys: Names = (),
     encoding: str | None = None,
     header_line: int | None = None,
     decimal: str | None = None,
@@ -290,7 +294,7 @@ def read_table(
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
-        columns, discrete, ordinal, continuous, targets, missing: As for `Table`.
+        columns, discrete, ordinal, continuous, targets, missing, keys: As for `Table`.
         encoding: The code page of a text that is neither Unicode nor Windows-1252.
         header_line: The line that has the names, counting from 1, or 0 if none has.
         decimal: The decimal mark, "." or ",", for numbers such as 1,234 that fit both.
@@ -298,7 +302,7 @@ def read_table(
             is the first that holds a table.
         transpose: Whether the file has a row for each variable, and a column for each case.
     """
-    request = Request(columns, discrete, continuous, targets, missing, ordinal)
+    request = Request(columns, discrete, continuous, targets, missing, ordinal, keys)
     how = Reading(encoding, header_line, decimal, sheet, transpose)
     return Table._of(cleaned(offer_of_file(path, how), request))
 

@@ -43,12 +43,14 @@ class Account:
         """Reasons to think that the data cannot answer the question as it was put."""
         if not self.mixture.estimates:
             return []
-        return list(filter(None, [self._poor_overlap(), self._beyond_the_data()]))
+        lost = self._unidentified() if self.plan.unidentified >= RARE else None
+        return list(filter(None, [lost, self._poor_overlap(), self._beyond_the_data()]))
 
     def notes(self) -> list[str]:
         if not (estimates := self.mixture.estimates):
             return []
-        study, notes = self.study, []
+        lost = self._unidentified() if self.plan.unidentified < RARE else None
+        study, notes = self.study, list(filter(None, [lost]))
         if share := study.incomplete([*self.plan.question[:2], *self.mixture.shares()]):
             notes.append(
                 f"{percent(share)} of the rows have a gap in these columns. The estimate is pooled "
@@ -101,6 +103,15 @@ class Account:
             return f"The adjustment leaves {percent(overlap)} of the variance of {self._x}."
         rows = "treated rows" if self.effect.among == "treated" else "rows"
         return f"Overlap: {percent(overlap)} of the {rows} could have had either level."
+
+    def _unidentified(self) -> str | None:
+        if not (share := self.plan.unidentified):
+            return None
+        return (
+            f"In {percent(share)} of the drawn graphs no adjustment is valid, since a hidden cause "
+            f"may act on {self._x} and on what {self._x} acts on. There the estimate takes it that "
+            "none does, which the data cannot check."
+        )
 
     def _poor_overlap(self) -> str | None:
         overlap, x = self.effect.overlap or 0.0, self._x

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,6 @@ from ..coding import spread
 from ..directions import Directions
 from ..effect import Effect, Explanation
 from ..progress import Report
-from ..series import on_series
 from .account import Account
 from .mixture import Mixture
 from .plans import Plan
@@ -44,6 +43,7 @@ class Adjuster:
     is_learned: bool
     inflation: float
     """How many of the rows are worth one independent row."""
+    study: Callable[..., Study] = Study
 
     def effect(self, plan: Plan, seed: int, report: Report, *, warn: bool = True) -> Effect:
         effect, warnings = _Job(self, [plan], seed, report).answer(0)
@@ -73,7 +73,7 @@ class _Job:
         columns = [at for plan in plans for at in plan.question[:2]]
         columns += [at for choice in self._choices for one in choice[0] for at in one.columns]
         rng = np.random.default_rng(self._entropy)
-        self._study = Study(owner.table, dict.fromkeys(columns), rng, self._tick)
+        self._study = owner.study(owner.table, dict.fromkeys(columns), rng, self._tick)
 
     def answer(self, at: int) -> tuple[Effect, list[str]]:
         """The effect, and those of its notes that deserve a warning."""
@@ -96,7 +96,7 @@ class _Job:
         warnings, notes = account.warnings(), account.notes()
         if not is_whole:
             notes.append(f"The rarer adjustment sets were sampled, and {len(estimates)} fitted.")
-        notes += on_series(owner.inflation, "the interval is widened") if estimates else []
+        notes += self._study.notes(owner.inflation) if estimates else []
         all_notes = (*warnings, *notes, *owner.remarks)
         told = told._replace(
             ratio=told.ratio and replace(told.ratio, notes=all_notes),
@@ -125,6 +125,7 @@ class _Job:
             owner.directions,
             1.0 if ends else spread(self._known(question.x)),
             question.among,
+            unidentified=plan.unidentified,
         )
 
     def _explanation(self, effect: Effect, plan: Plan, mixture: Mixture) -> Explanation:

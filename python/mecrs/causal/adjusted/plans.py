@@ -43,6 +43,8 @@ class Plan:
     """Whether more than the data say which of x and y comes first."""
     unused: tuple[int, ...] = ()
     """Columns of earlier tiers for which there was no room."""
+    unidentified: float = 0.0
+    """The share of the draws in which no set is valid, so that theirs may mislead."""
 
     def adjustments(self, most: int) -> tuple[list[Adjustment], NDArray[np.intp], bool]:
         """About `most` at most, the number of each draw's, and whether each has its own.

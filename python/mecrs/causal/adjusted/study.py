@@ -16,7 +16,9 @@ from ...graphs.labels import shown
 from ...tables import Table
 from ...tables.notes import counted
 from ..coding import Block, Variable, block_of, variable_of
+from ..nuisance import Nuisance
 from ..questions import Question
+from ..series import on_series
 from . import estimators
 from .estimators import EFFECT, Estimate
 from .imputation import completions, relevance
@@ -34,7 +36,10 @@ _BYTES_A_CELL = 200
 
 
 class Study:
-    """The `columns` that estimates will need. `tick` is called now and then during long work."""
+    """The `columns` that estimates will need. `tick` is called now and then during long work.
+
+    Every estimate is adjusted for the `nuisance` too. Unless it `imputes`, gaps stay.
+    """
 
     def __init__(
         self,
@@ -42,18 +47,21 @@ class Study:
         columns: Collection[int],
         rng: np.random.Generator,
         tick: Callable[[], object],
+        *,
+        nuisance: Nuisance | None = None,
+        imputes: bool = True,
     ) -> None:
         require_memory(
             _BYTES_A_CELL * table.n_rows * len(columns),
             f"adjusting with {len(columns):,} columns of {table.n_rows:,} rows",
             "use fewer rows or columns",
         )
-        self.table, self._tick = table, tick
+        self.table, self._tick, self._shared = table, tick, nuisance
         self.variables = {at: variable_of(table, at) for at in columns}
         self._blocks: dict[tuple[int, int], Block] = {}
         self._doses: dict[int, Floats] = {}
         self._sources: list[dict[int, NDArray[np.intp]]] = [{}]
-        if share := self.incomplete(columns):
+        if imputes and (share := self.incomplete(columns)):
             count = _IMPUTATIONS * (2 if share >= _MANY_GAPS else 1)
             self._sources = list(islice(completions(self._with_auxiliaries(), rng, tick), count))
 
@@ -64,6 +72,12 @@ class Study:
     def incomplete(self, columns: Collection[int]) -> float:
         """The share of the rows with a gap in one of these columns."""
         return float(np.any([np.isnan(self.variables[at].values) for at in columns], 0).mean())
+
+    def notes(self, inflation: float) -> list[str]:
+        """What else to know of its estimates, if so many rows count as one."""
+        if self._shared is None:
+            return on_series(inflation, "the interval is widened")
+        return ["It is also adjusted for what was removed from every column: see the summary."]
 
     def doses(self, column: int) -> Floats:
         """Where the dose-response curve is estimated: over the middle 95% of the values."""
@@ -87,6 +101,9 @@ class Study:
             x, y = (self._variable(imputation, at).values[rows] for at in question[:2])
             blocks = [self._block(imputation, at) for at in adjustment.columns]
             blocks = [Block(straight[rows], bends[rows]) for straight, bends in blocks]
+            if self._shared is not None:
+                ends = [block_of(self._variable(imputation, at)).straight for at in question[:2]]
+                blocks += self._shared.blocks(rows, np.hstack(ends)[rows], blocks)
             found.append(self._estimate(question, x, y, [*blocks, *regimes]))
         return estimators.pooled(found)
 

@@ -88,14 +88,15 @@ def _factor(view: View, rows: slice, keys: list[int]) -> float:
     """Smooth series, such as random walks, explain each other's drift by chance, which hides it in
     the residuals. They are judged as they stand too."""
     residuals, values = _residuals(view, rows, keys)
-    factor, unit = _bartlett(residuals), standardized(values)
+    factor, unit = bartlett_factor(residuals), standardized(values)
     is_few = factor > max(1, values.shape[1] / _FEW_WORTH)
     if is_few and np.median((unit[:, 1:] * unit[:, :-1]).sum(axis=1)) > _SMOOTH:
-        return max(factor, _bartlett(values))
+        return max(factor, bartlett_factor(values))
     return factor
 
 
-def _bartlett(residuals: Floats) -> float:
+def bartlett_factor(residuals: Floats) -> float:
+    """How many rows of these columns count as one, for the median pair."""
     unit = standardized(residuals)
     varies = unit.any(axis=1)
     if varies.sum() < 2:

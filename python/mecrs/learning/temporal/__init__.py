@@ -1,0 +1,1 @@
+"""Rows in time, and rows in groups."""
