@@ -1,4 +1,4 @@
-"""Counts equivalence classes, and prints the tables of docs/guide/exact.md.
+"""Counts equivalence classes, and prints the tables of docs/internals/counting.md.
 
 python examples/count_classes.py [--quick]
 """

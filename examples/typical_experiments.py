@@ -1,4 +1,4 @@
-"""How many experiments does a typical sparse class need? See docs/guide/experiments.md.
+"""How many experiments does a typical sparse class need? See docs/internals/experiments.md.
 
 python examples/typical_experiments.py [--draws N] [--quick] [--plot FILE]
 

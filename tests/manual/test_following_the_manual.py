@@ -12,8 +12,12 @@ import pytest
 import mecrs
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def run(*arguments, folder):
@@ -24,7 +28,7 @@ def run(*arguments, folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of
 )
 def test_the_examples_run(page, tmp_path):
     blocks = BLOCK.findall(page.read_text("utf-8"))
@@ -38,7 +42,7 @@ def test_the_examples_run(page, tmp_path):
             run("-m", *shlex.split(command, comments=True), folder=tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
         r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
@@ -51,5 +55,10 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_names_the_whole_public_surface():
-    text = (ROOT / "docs" / "reference" / "index.md").read_text("utf-8")
-    assert [name for name in mecrs.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    folder = ROOT / "docs" / "reference"
+    text = "".join(page.read_text("utf-8") for page in folder.glob("*.md"))
+    named = set(re.findall(r"^::: mecrs\.(\w+)", text, re.MULTILINE))
+    named |= set(
+        re.findall(r"`(\w+)`", (folder / "index.md").read_text("utf-8").split("## Errors")[1])
+    )
+    assert set(mecrs.__all__) - named == set()

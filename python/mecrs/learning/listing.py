@@ -19,7 +19,7 @@ FOUND, OPEN, UNSURE = "found", "cannot tell", "unsure"
 KNOWLEDGE, EXPERIMENT, OBSERVATION = "knowledge", "experiment", "observation"
 MOST_ROWS, MOST_POSSIBLE = 40, 10
 UNLIKELY = "These links are possible, but less likely than not."
-# docs/internals/real-tables.md has the measurement.
+# docs/guide/trust.md has the measurement.
 _HINTS = (
     "A hint rests on observation alone, and holds only if no hidden cause acts nearby. On real "
     "tables whose order of time is known, a third of the likely arrows pointed backwards. Trust "

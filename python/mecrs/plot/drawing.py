@@ -31,6 +31,11 @@ MAX_EDGES = 2000
 _TARGET_COLOUR, _FOCUS_COLOUR = "#ffb454", "#fff3b0"
 # A larger drawing is scaled down to this, and a bitmap has at most so many pixels on a side.
 _MOST_INCHES, _MOST_PIXELS, _DOTS_AN_INCH = 40, 6000, 300
+# With no date in it, the same drawing gives the same file.
+_UNDATED: dict[str, Any] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 Positions = Mapping[Any, Sequence[float]]
 
@@ -100,7 +105,7 @@ def write_picture(
         figure = figure_of(sketch, targets, around, labels, for_browser=kind.startswith("svg"))
         dots = min(_DOTS_AN_INCH, _MOST_PIXELS / max(figure.get_size_inches()))
         with replacing(file) as stream:
-            figure.savefig(stream, format=kind, dpi=dots)
+            figure.savefig(stream, format=kind, dpi=dots, **_UNDATED.get(kind, {}))
 
 
 def figure_of(

@@ -1,4 +1,4 @@
-"""What a trace file holds, as laid out in docs/guide/long-runs.md."""
+"""What a trace file holds, as laid out in docs/internals/trace-file.md."""
 
 import re
 from collections.abc import Iterator, Sequence
