@@ -26,7 +26,7 @@ plugins:
         python:
           paths: [python]
           options:
-            extensions: [.ci/fence_examples.py]
+            extensions: [.ci/docstrings.py]
             filters: ["!^_"]
             inherited_members: true
             members_order: source

@@ -1,0 +1,22 @@
+"""Fits the docstrings, which are written for `help`, to the manual's site."""
+
+import re
+from typing import Any
+
+import griffe
+
+# Markdown would take an example for a quotation.
+_EXAMPLE = re.compile(r"^>>> .*(?:\n.+)*", re.MULTILINE)
+# Several arguments may share one entry, and griffe wants one for each.
+_SHARED = re.compile(r"^    (\w+(?:, \w+)+)(: .*(?:\n {8}.*)*)", re.MULTILINE)
+
+
+class Docstrings(griffe.Extension):
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        if obj.docstring is not None:
+            text = _EXAMPLE.sub(r"```pycon\n\g<0>\n```", obj.docstring.value)
+            obj.docstring.value = _SHARED.sub(_one_each, text)
+
+
+def _one_each(entry: re.Match[str]) -> str:
+    return "\n".join(f"    {name}{entry[2]}" for name in entry[1].split(", "))
