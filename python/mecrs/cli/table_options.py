@@ -29,7 +29,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     option("--header-line", type=int, metavar="N", help="the line with the names; 0 for none")
     option("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     option("--sheet", metavar="NAME", help="the sheet of a workbook")
-    option("--transpose", action="store_true", help="the file has a row for each variable")
+    option("--transpose", action="store_true", default=None, help="the variables are in rows")
 
 
 def read(args: argparse.Namespace, path: str, keys: Sequence[str] = ()) -> Table:

@@ -39,7 +39,7 @@ class Reading:
         if self.decimal not in (None, ".", ","):
             shown = reprlib.repr(self.decimal)
             raise InvalidArgumentError(f'decimal must be "." or ",", not {shown}')
-        self.transpose = flag("transpose", self.transpose)
+        self.transpose = flag("transpose", self.transpose, or_none=True)
 
 
 def offer_of_file(path: object, how: Reading) -> Offer:
