@@ -14,6 +14,7 @@ import mecrs
 import peers
 import scale
 import steps
+import tables
 from report import HEADER, Row
 
 SECTIONS: dict[str, Callable[[int], Iterator[Row]]] = {
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Callable[[int], Iterator[Row]]] = {
     "adjusted-effects": adjusting.beside_the_run,
     "separation": adjusting.beside_the_peers,
     "formats": formats.ten_times_the_file,
+    "tables": tables.reading,
     "constraints": steps.constraints,
     "methods": steps.methods,
     "starts": scale.starts,

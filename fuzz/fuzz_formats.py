@@ -17,7 +17,7 @@ from pathlib import Path
 import atheris
 import openpyxl
 
-with atheris.instrument_imports(include=["mecrs.formats"]):
+with atheris.instrument_imports(include=["mecrs.formats", "mecrs.text"]):
     import mecrs
     from mecrs.formats.reading import parse_bytes
     from mecrs.formats.writing import writer_for

@@ -1,4 +1,4 @@
-"""Fuzzes the table reader: `fuzz/run tables`.
+"""Fuzzes the table reader: `fuzz/run tables`, or `fuzz/run arff` from the seeds of that format.
 
 Any bytes must give a table or a MecrsError. NumPy's parser, in chunks of any size, must give what
 the row-by-row reader does, and a table's values must survive writing and reading again.
@@ -7,6 +7,7 @@ the row-by-row reader does, and a table's values must survive writing and readin
 import gzip
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
@@ -16,7 +17,9 @@ import numpy as np
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
     from mecrs.tables.cleaning import Request, cleaned
-    from mecrs.tables.sources import delimited
+    from mecrs.tables.correlations import NotRowsError
+    from mecrs.tables.matrices import stand_in
+    from mecrs.tables.sources import delimited, r_files, statistics_files
     from mecrs.tables.sources.files import Reading, offer_of_bytes
     from mecrs.text.unpacking import unpacked
 
@@ -24,7 +27,7 @@ PATH = Path("table")
 REQUESTS = [
     {},
     {},
-    {},
+    {"counts": "b"},
     {"missing": "drop"},
     {"missing": "error"},
     {"targets": "t"},
@@ -40,6 +43,15 @@ SEEDS = [
     b'sep=|\nid|date|a|b\n1|2020-01-02|$1,000.5|5%\n2|3 Jan 2020|$2|"6\n"\n---\n',
     "a\tb\n1\tx\n2\ty\na\tb\n3\n".encode("utf-16"),
     gzip.compress(b"0,1\n1.5,2\n2.5,3\n", mtime=0),
+    b"30\na b c\n1\n.5 1\n.2 .1* 1\n",
+    b",a,b,c\na,2,0.5,\nb,0.5,1,0.1\nc,0.2,0.1,1\n",
+    b'!Series\t"x"\n!series_matrix_table_begin\nID_REF\tGSM1\tGSM2\tGSM3\na\t(1.5)\t2\t3-\n'
+    b"b\t2\t1\t5.5\n!series_matrix_table_end\n",
+]
+ARFF_SEEDS = [
+    b"% c\n@relation r\n@attribute a real\n@attribute b {1,2}\n@attribute t string\n@data\n"
+    b"1.5,1,a\n?,2,'a\\'b'\n2\t1 \"b\" % c\n{0 3, 2 a}\n",
+    b"@RELATION r\n@attribute 'a' {x,'y z'}\n@attribute b date 'y'\n@data\nx,1\n'y z',2,{3}\n",
 ]
 
 
@@ -52,9 +64,15 @@ def read(data, request, *options):
     """The table, or None if it is refused."""
     try:
         data = unpacked(PATH, data, require_room, mecrs.InvalidDataError)
+        if statistics_files.format_of(data) or r_files.START.match(data):
+            return None  # Their parsers are not ours.
         return mecrs.Table._of(
             cleaned(offer_of_bytes(PATH, data, Reading(*options)), Request(**request))
         )
+    except NotRowsError as found:
+        with suppress(mecrs.MecrsError):
+            stand_in(found.correlations(9))
+        return None
     except mecrs.MecrsError:
         return None
 
@@ -93,6 +111,7 @@ def test_one_input(data):
         return
     request = REQUESTS[data[0] % 8]
     options = None, [None, None, None, 0, 1, 2][data[0] // 8 % 6], [None, None, *".,"][data[1] % 4]
+    options += None, data[1] >= 224
     with mock.patch.object(delimited, "CHUNK_CHARACTERS", [2**19, 1, 9, 40][data[1] // 4 % 4]):
         table = read(data[2:], request, *options)
     with mock.patch.object(delimited.Body, "_plain", never_plain):
@@ -104,7 +123,7 @@ def test_one_input(data):
 
 def fill(corpus):
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, data in enumerate(SEEDS):
+    for number, data in enumerate(ARFF_SEEDS if corpus.name == "arff" else SEEDS):
         (corpus / f"seed-{number}").write_bytes(b"\x00\x00" + data)
 
 

@@ -59,7 +59,7 @@ from .learning.summary import PosteriorSummary
 from .runs.runner import ExecutorError, Interrupted
 from .stored import pickles as _pickles
 from .stored.files import load, resume
-from .tables import Table, read_table
+from .tables import Correlations, Table, read_correlations, read_table
 from .uniform.chain import Chain
 from .uniform.comparison import Comparison, Position, compare
 from .uniform.counting import estimate_count
@@ -81,6 +81,7 @@ __all__ = [
     "ClassSizeOverflowError",
     "Comparison",
     "ConvergenceWarning",
+    "Correlations",
     "Counterexample",
     "DataWarning",
     "Disagreement",
@@ -133,6 +134,7 @@ __all__ = [
     "plot",
     "random_cpdags",
     "random_dags",
+    "read_correlations",
     "read_cpdag",
     "read_dag",
     "read_knowledge",

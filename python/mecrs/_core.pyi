@@ -449,6 +449,7 @@ class Rows:
     2 if it was declared. `experiments` lists the distinct sets of targets, and `experiment_of_row`
     indexes it; with no experiments they are empty and None. `shared` has the groupings, the
     covariates and the offsets of a nuisance, a row for each, and how many columns are no lag.
+    `counts` has the cases that each row stands for, which only BGe and BDeu heed.
     """
 
     def __new__(
@@ -459,6 +460,7 @@ class Rows:
         experiments: Sequence[Sequence[int]],
         experiment_of_row: NDArray[np.uint32] | None,
         shared: tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64], int] | None,
+        counts: NDArray[np.uint32] | None = None,
     ) -> Rows: ...
     def __getnewargs__(self) -> tuple[Any, ...]: ...
     def straight_parts(self) -> list[NDArray[np.float32]]:

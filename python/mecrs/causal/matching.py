@@ -36,7 +36,7 @@ def matched(graph: Any, data: Any) -> Matched:
             f"graph must be a DAG, a CPDAG, a PDAG or the path of a graph file, not "
             f"{type(graph).__name__}; a converter such as DAG.from_networkx makes one"
         )
-    table = as_table(data, impute=True)
+    table = as_table(data, impute=True)._cases()
     known, places = spellings(table.names), {name: at for at, name in enumerate(table.names)}
     names = [known.get(label, known.get(str(label))) for label in graph.vertices]
     # A graph from the literature may write Akt for the table's akt.

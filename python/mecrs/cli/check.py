@@ -22,7 +22,7 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         "strongest first, and those that the data do not show.",
     )
     parser.add_argument("graph", metavar="GRAPH", help=files.INPUT_HELP)
-    parser.add_argument("table", metavar="TABLE", help="CSV, TSV, xlsx or Parquet")
+    parser.add_argument("table", metavar="TABLE", help="CSV, xlsx, SPSS, Stata and so on")
     parser.add_argument(
         "--top",
         type=int,

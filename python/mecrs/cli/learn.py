@@ -15,6 +15,8 @@ from ..learning.learn import learn
 from ..learning.posterior import Posterior
 from ..learning.scores import SCORES, BDeu, BGe
 from ..learning.settings import METHODS, PRIORS_ON
+from ..tables import Correlations, Table
+from ..tables.correlations import NotRowsError
 from . import posterior, table_options
 from .options import add_default_option, add_seed_option
 from .outcome import add_checkpoint_option, add_run_options
@@ -32,8 +34,12 @@ def register(subparsers: argparse._SubParsersAction[Any]) -> None:
         help="find the causal graphs that a table supports",
         description="Read a table, and say which causal graphs it supports and how sure that is.",
     )
-    parser.add_argument("table", metavar="TABLE", help="CSV, TSV, xlsx or Parquet; - for stdin")
+    parser.add_argument(
+        "table", metavar="TABLE", help="CSV, xlsx, SPSS, Stata and so on; - for stdin"
+    )
     table_options.add(parser)
+    about = "if TABLE holds correlations or covariances, the rows that they came from"
+    parser.add_argument("--rows", type=int, metavar="N", help=about)
     _add_model_options(parser.add_argument_group("the model"))
     _add_world_options(parser.add_argument_group("hidden causes, time and groups"))
     group = parser.add_argument_group("the search")
@@ -100,10 +106,17 @@ def _run(args: argparse.Namespace) -> int:
 def _learn(args: argparse.Namespace) -> Posterior:
     score, knowledge = _score(args), _knowledge(args)
     keys = [name for name in (args.time, args.groups) if isinstance(name, str)]
-    table = table_options.read(args, args.table, keys)
+    options = {name: getattr(args, name) for name in _LEARNING}
+    table: Table | Correlations
+    try:
+        table = table_options.read(args, args.table, keys)
+    except NotRowsError as found:
+        table = found.correlations(args.rows)
+        options |= table_options.name_lists(args) | {"targets": args.targets, "counts": args.counts}
+    if args.rows is not None and isinstance(table, Table):
+        raise InvalidArgumentError("--rows is for a matrix of correlations, and this is a table")
     posterior.check_names(args.output, table.names)
     posterior.drawing_options(args, table.names)
-    options = {name: getattr(args, name) for name in _LEARNING}
     options["missing"] = "impute" if args.missing == "impute" else None
     return learn(table, score=score, knowledge=knowledge, max_seconds=args.max_seconds, **options)
 

@@ -5,14 +5,16 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from types import EllipsisType
 from typing import Any
 
 from ..advice import Message, parts_of
 from ..base.atomic import PathLike, as_path
 from ..base.limits import require_memory
-from ..errors import InvalidArgumentError, InvalidFileError
+from ..errors import InvalidArgumentError, InvalidFileError, UnknownColumnError
 from ..graphs.knowledge import PAIR_BYTES, Arc, Knowledge
 from ..graphs.labels import Label, label_set
 from ..text.source import Source, excerpt, read_source
@@ -62,15 +64,25 @@ def read_knowledge(
     return knowledge
 
 
-def as_knowledge(knowledge: Knowledge | PathLike, names: Sequence[Label]) -> Knowledge:
-    """The argument `knowledge=`, checked and in exactly these names."""
-    if isinstance(knowledge, Knowledge):
-        return knowledge._resolved(names)
-    if not isinstance(knowledge, str | os.PathLike):
+def as_knowledge(
+    knowledge: Knowledge | PathLike, names: Sequence[Label], left_out: Sequence[Label] = ()
+) -> tuple[Knowledge, list[Label]]:
+    """The argument `knowledge=` in exactly these names, and those of `left_out` that it needs."""
+    if not isinstance(knowledge, Knowledge | str | os.PathLike):
         raise InvalidArgumentError(
             f"knowledge must be a Knowledge or the path of a file, not {type(knowledge).__name__}"
         )
-    return read_knowledge(knowledge, names=names)
+    known = knowledge if isinstance(knowledge, Knowledge) else read_knowledge(knowledge)
+    try:
+        with suppress(UnknownColumnError):
+            return known._resolved(names), []
+        whole = known._resolved([*names, *left_out])
+    except InvalidArgumentError as error:
+        if known is knowledge:
+            raise
+        raise type(error)(Message(f"{knowledge}: ", *parts_of(error))) from None
+    used = {*whole._tier_of, *chain.from_iterable(whole.forbidden + whole.required)}
+    return whole._among(names), [name for name in left_out if name in used]
 
 
 def tiers_text(tiers: Iterable[Iterable[Label] | EllipsisType]) -> str:

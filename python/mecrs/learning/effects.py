@@ -153,7 +153,7 @@ class EffectFinder:
         if (table := self._run.table) is None:
             return None
         chains, worth = len(self._draws.findings.draw_sizes), self._run.data.worth
-        inflation = row_inflation(table) if worth is None else table.n_rows / worth
+        inflation = row_inflation(table) if worth is None else max(table.n_rows / worth, 1)
         study = partial(Study, nuisance=self._run.nuisance)
         return Adjuster(table, chains, self._directions, self._doubts, True, inflation, study)
 

@@ -27,7 +27,7 @@ class Data:
 
     In time, the `names` are those of the columns and then of their copies for each of the `lags`,
     each one `unit` further back. No link can show at an `idle` column. `loadings` has a row for
-    each hidden factor.
+    each hidden factor. `cases` is the sum of a table's counts, of which the rows may be a sample.
     """
 
     names: tuple[Label, ...]
@@ -44,6 +44,12 @@ class Data:
     unit: str = field(default="step", compare=False)
     idle: tuple[int, ...] = ()
     loadings: tuple[tuple[float, ...], ...] = field(default=(), compare=False)
+    cases: int = 0
+
+    @property
+    def n_cases(self) -> int:
+        """The rows that the table stands for."""
+        return self.cases or self.n_rows
 
     @property
     def columns(self) -> tuple[Label, ...]:

@@ -23,8 +23,9 @@ from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
 from ..tables.columns import Coded
+from ..tables.correlations import NotRowsError
 from ..tables.keys import cells_for, split_keys
-from ..tables.notes import warn_caller
+from ..tables.notes import Notes, columns_named, warn_caller
 from ..tables.targets import Targets
 from .cautions import cautions, imputation_note
 from .findings import Data
@@ -42,6 +43,7 @@ from .settings import (
     METHODS,
     LearningSettings,
 )
+from .tallies import run_on_counts, run_on_matrix, scored_matrix
 
 # The exact method cannot stop early. Where the core prefers it, it takes about so many seconds at
 # the most, and next to none up to so many columns.
@@ -68,6 +70,7 @@ def learn(
     ordinal: Names | None = None,
     continuous: Names | None = None,
     missing: str | None = None,
+    counts: Label | None = None,
     method: str = "auto",
     precision: float | None = None,
     max_seconds: float | None = None,
@@ -82,7 +85,8 @@ def learn(
     """Finds which causal graphs a table supports, and how sure that is.
 
     Args:
-        table: A `Table`, a path, a DataFrame, a two-dimensional array or a mapping of columns.
+        table: A `Table`, a path, a DataFrame, a two-dimensional array or a mapping of columns. Or
+            `Correlations`, for which the score is BGe.
         score: "flexible", for skewed, curved, mixed and incomplete tables. Or a Bayesian score:
             "bge" or a `BGe` for continuous columns, "bdeu" or a `BDeu` for discrete ones, and
             "mixed" for both. "auto" is "flexible", unless `method` is "exact" or "mcmc" or
@@ -105,6 +109,7 @@ def learn(
         lags: With `time`, how many steps back a cause may lie. By default the data choose.
         columns, discrete, ordinal, continuous, missing: As for `Table`, but by default gaps are
             imputed under the flexible score or subsamples. `read_table` has more, for files.
+        counts: The column that says how often each row occurred.
         method: "subsample" pools the graphs of many subsamples of the rows. "exact" (up to 20
             columns) and "mcmc" give the posterior of all the rows. "auto" is "subsample" for the
             flexible score, and otherwise the quicker of the other two.
@@ -137,6 +142,7 @@ def learn(
     stored = file.earlier(PosteriorSampler)
     earlier = None if stored is None else stored.snapshot()
     may_choose, is_auto = method == "auto", isinstance(score, str) and score == "auto"
+    given_score, given_method = score, method
     if may_choose and earlier:
         method = earlier.settings.method
     time = None if time is False else time
@@ -155,9 +161,17 @@ def learn(
         method = "subsample" if is_flexible or hidden else "mcmc"
     how = {"columns": columns, "discrete": discrete, "ordinal": ordinal, "continuous": continuous}
     impute = is_flexible or method == "subsample"
-    how["missing"] = missing
-    table, targets, named, keys = _read(table, targets, how, named, impute=impute)
-    table, chosen = scored_table(table, score, targets, impute=impute)
+    how, is_matrix = how | {"missing": missing, "counts": counts}, False
+    try:
+        table, targets, named, keys = _read(table, targets, how, named, impute=impute)
+        table, chosen = scored_table(table, score, targets, impute=impute)
+    except NotRowsError as found:
+        needs = {"targets": targets, "discrete": discrete, "ordinal": ordinal, "counts": counts}
+        needs = {name: it is not None for name, it in (needs | {"time": time} | named).items()}
+        needs |= {"hidden": hidden, "factors": factors, "method": given_method == "subsample"}
+        table, chosen = scored_matrix(found.correlations(), given_score, columns, **needs)
+        method, is_matrix = "mcmc" if method == "subsample" else method, True
+    known, table = _known(knowledge, table)
     chooses = (hidden is True and is_flexible) if factors is None else _is_auto(factors)
     usual = SUBSAMPLE_PRECISION if method == "subsample" else DEFAULT_PRECISION
     settings = LearningSettings(
@@ -165,7 +179,7 @@ def learn(
         prior=prior,
         prior_on=prior_on,
         max_parents=max_parents,
-        knowledge=None if knowledge is None else as_knowledge(knowledge, table.names),
+        knowledge=known,
         method=method,
         precision=usual if precision is None else precision,
         max_seconds=max_seconds,
@@ -180,13 +194,30 @@ def learn(
         groups=named.get("groups"),
         lags=whole_number("lags", lags, 1) if lags is not None else 0,
     )
-    run, means = prepared(table, cells_for(table, keys), settings, chooses_factors=chooses)
+    if is_matrix:
+        run, means = run_on_matrix(table, settings), None
+    elif table.counts is not None:
+        run, means = run_on_counts(table, settings, chooses_factors=chooses), None
+    else:
+        run, means = prepared(table, cells_for(table, keys), settings, chooses_factors=chooses)
     if file.path is None or earlier is None:
-        run = _start(run, table, may_choose=may_choose)
+        run = _start(run, table if table.counts is None else run.table, may_choose=may_choose)
         run = replace(run, between=None if means is None else _between(means, run, cores))
     else:
         run = _continued(file.path, earlier, run)
     return finish(run, began, file, cores=cores, executor=executor, progress=progress)
+
+
+def _known(knowledge: Knowledge | PathLike | None, table: Table) -> tuple[Knowledge | None, Table]:
+    """The knowledge in the table's names. A note says if it names a column that was left out."""
+    if knowledge is None:
+        return None, table
+    known, ignored = as_knowledge(knowledge, table.names, table._parts.left_out)
+    if ignored:
+        note = f"What the knowledge says of {columns_named(ignored)}, left out, was ignored."
+        notes = Notes([*table._parts.notes.all, note])
+        table = table._with(replace(table._parts, notes=notes))
+    return known, table
 
 
 def _is_auto(factors: object) -> bool:
@@ -243,16 +274,18 @@ def _between(means: Table, run: Run, cores: int | None) -> Run:
     return found._run
 
 
-def _start(run: Run, table: Table, *, may_choose: bool) -> Run:
-    """With the cautions about `table`, which is the one that was read."""
+def _start(run: Run, table: Table | None, *, may_choose: bool) -> Run:
+    """With the cautions about `table`, which is the one that was read, if it has cases."""
     settings, is_arranged = (
         run.settings,
         run.settings.time is not None or run.settings.groups is not None,
     )
     require_room(run)
-    told, alike = cautions(table, settings._score, is_arranged=is_arranged)
+    told, alike = (
+        ([], []) if table is None else cautions(table, settings._score, is_arranged=is_arranged)
+    )
     notes = run.data.notes
-    if settings._is_robust and table._gaps:
+    if settings._is_robust and table is not None and table._gaps:
         notes = (*notes, imputation_note(settings.method == "subsample"))
     alike = [] if settings.lags else alike
     run = replace(

@@ -7,9 +7,11 @@ from ..errors import InvalidGraphError, UnknownColumnError
 from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import shown, unknown_labels
 from ..tables import Table
+from ..tables.correlations import NotRowsError
 from ..tables.notes import columns_named
 from ..tables.targets import Targets
 from .scores import BDeu, BGe, core_rows, orders_of, scored_table
+from .tallies import scored_matrix
 
 
 def log_marginal_likelihood(
@@ -26,7 +28,11 @@ def log_marginal_likelihood(
     the table. "flexible" gives no probability, only a score to compare with other graphs'.
     """
     require_type("graph", graph, DAG, CPDAG, PDAG)
-    table, chosen = scored_table(table, score, targets)
+    try:
+        table, chosen = scored_table(table, score, targets)
+    except NotRowsError as found:
+        table, chosen = scored_matrix(found.correlations(), score, targets=targets is not None)
+    table = table._cases() if chosen._is_robust else table
     _require_same_variables(graph, table)
     if not isinstance(graph, DAG):
         _require_one_score(graph, table)

@@ -302,7 +302,7 @@ class Posterior(Handover):
             verdict = "converged" if self.converged else "not converged"
             verdict = "exact" if self.settings.method == "exact" else verdict
             state = f"{counted(found.draw_sizes.size, 'draw')}, {verdict}"
-        size = f"{counted(len(data.columns), 'column')} and {counted(data.n_rows, 'row')}"
+        size = f"{counted(len(data.columns), 'column')} and {counted(data.n_cases, 'row')}"
         return f"<Posterior for {size}: {state}; see summary()>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -247,7 +247,7 @@ def core_rows(
     experiments, rows = table._experiments or ([], None)
     columns, counts = table._columns, level_counts(table)
     if nuisance is None:
-        return _core.Rows(columns, counts, orders, experiments, rows, None)
+        return _core.Rows(columns, counts, orders, experiments, rows, None, table.counts)
     # Two levels become numbers, so that a column and its lags cannot get opposite signs.
     for at in (at for at, count in enumerate(counts) if count == 2):
         columns[at], counts[at] = np.where(columns[at] < 2, columns[at], np.nan), 0

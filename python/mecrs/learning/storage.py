@@ -23,6 +23,7 @@ from ..graphs.knowledge import Knowledge
 from ..graphs.labels import read_vertices
 from ..runs.files import field
 from ..tables import Table
+from ..tables.limits import MAX_CASES
 from . import format_1
 from .constraints import constraints
 from .findings import Data, DoubleArrows, Findings
@@ -61,6 +62,7 @@ def contents(run: Run) -> tuple[dict[str, Any], Iterator[tuple[str, NDArray[Any]
         "checksum": data.checksum,
         "orders": list(data.orders),
         "worth": data.worth,
+        "cases": data.cases,
         "cautions": list(map(to_plain, data.cautions)),
         "alike": list(map(list, data.alike)),
         "unit": data.unit,
@@ -268,7 +270,7 @@ def _columns(items: Any, name: str, n_columns: int) -> tuple[int, ...]:
 
 
 def _read_data(metadata: dict[str, Any]) -> Data:
-    metadata = {"orders": [], "worth": None, "cautions": [], "alike": []} | metadata
+    metadata = {"orders": [], "cases": 0, "worth": None, "cautions": [], "alike": []} | metadata
     metadata = {"unit": "step", "idle": [], "loadings": []} | metadata
     names = _list(field(metadata, "names"), "names", str, int)
     whole_number("the number of columns", read_vertices(names)[0], 1, _core.MAX_COLUMNS)
@@ -276,7 +278,8 @@ def _read_data(metadata: dict[str, Any]) -> Data:
     experiments = field(metadata, "experiments", list)
     worth, n_rows = field(metadata, "worth", float, type(None)), field(metadata, "n_rows", int)
     alike = [_columns(one, "alike", len(names)) for one in field(metadata, "alike", list)]
-    if not (worth is None or 0 < worth <= n_rows) or not all(alike):
+    cases = whole_number("cases", field(metadata, "cases"), 0, MAX_CASES)
+    if not (worth is None or 0 < worth <= max(n_rows, cases)) or not all(alike):
         raise Damage("its metadata has no valid worth or alike")
     return Data(
         names,
@@ -292,6 +295,7 @@ def _read_data(metadata: dict[str, Any]) -> Data:
         unit=field(metadata, "unit", str),
         idle=_columns(field(metadata, "idle"), "idle", len(names)),
         loadings=tuple(_list(it, "loadings", float) for it in field(metadata, "loadings", list)),
+        cases=cases,
     )
 
 

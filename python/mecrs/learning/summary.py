@@ -67,7 +67,7 @@ class PosteriorSummary:
         draws, ranking = self._draws, self._ranking
         data, found = draws.data, draws.findings
         return {
-            "rows": data.n_rows,
+            "rows": data.n_cases,
             "columns": list(data.columns),
             "discrete": [name for name in data.columns if name in data.levels],
             "experiments": [[data.names[at] for at in one] for one in data.experiments],
@@ -207,7 +207,11 @@ class PosteriorSummary:
             parts["required edge"] = knowledge.required
             if given := listed(counted(len(its), noun) for noun, its in parts.items() if its):
                 lines.append(f"Your knowledge is taken as certain: {given}.")
-        return Section("What was read", [f"{counted(data.n_rows, 'row')} of {kinds}."], items=lines)
+        return Section(
+            "What was read",
+            [f"{counted(data.n_cases, 'row')} of {kinds}."],
+            items=lines,
+        )
 
     def _trust(self) -> Section:
         draws, (unconverged, bound) = self._draws, self._doubts

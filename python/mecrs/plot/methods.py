@@ -54,7 +54,7 @@ def _sentences(posterior: Posterior, effects: Sequence[Effect]) -> list[str]:
     )
     sentences = [
         f"Causal graphs on {counted(len(data.names), 'variable')} were learned from "
-        f"{counted(data.n_rows, 'row')} with mecrs {settings.version} (seed {settings.seed}).",
+        f"{counted(data.n_cases, 'row')} with mecrs {settings.version} (seed {settings.seed}).",
         f"Graphs were scored by {_SCORES[settings._score._name]}.",
         f"The prior on {'classes of ' * (settings.prior_on == 'classes')}graphs {prior}, with at "
         f"most {counted(settings.max_parents, 'parent')} of a variable.",

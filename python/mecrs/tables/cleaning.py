@@ -3,17 +3,19 @@
 import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from ..errors import InvalidArgumentError, InvalidDataError, UnknownColumnError
+from ..errors import InvalidArgumentError, InvalidDataError, MecrsError, UnknownColumnError
 from ..graphs.labels import Label, as_label, shown
 from ..text.numbers import number_in
 from . import cells, doubts, targets
 from .columns import (
     Coded,
+    Column,
     Given,
     Level,
     Numbers,
@@ -23,6 +25,8 @@ from .columns import (
     plain_number,
     surveyed,
 )
+from .correlations import refuse_matrix
+from .counts import note_counts, with_counts
 from .draft import Draft
 from .kinds import is_ordered, settled
 from .limits import require_columns
@@ -49,6 +53,7 @@ class Request:
     missing: str | None = None
     ordinal: Names = ()
     keys: Names = ()
+    counts: Label | None = None
     # The kinds that the columns have already, if they come from a table. None was guessed.
     usual: dict[Label, str | None] = field(default_factory=dict)
 
@@ -138,6 +143,12 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     extra = keys + ([] if target_column is None else [target_column])
     offer.kinds.update(kinds | dict.fromkeys(extra, "targets"))
     require_columns(len(chosen))
+    tally = counts_column(request, offer.names)
+    if tally in (*keys, target_column) and tally is not None:
+        raise InvalidDataError(f"column {shown(tally)} cannot give the counts and something else")
+    if tally is not None:
+        chosen = [*(name for name in chosen if name != tally), tally]
+        offer.kinds[tally] = kinds[tally] = "continuous"
     given = offer.fetch([position[name] for name in chosen + extra])
     n_rows = length_of(given[0])
     if n_rows < 2:
@@ -158,14 +169,36 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     interpreter.finish()
     found = dict(zip(columns, surveyed(read), strict=True))
     del given, columns, read
-    if request.columns is None and found:
+    if found and tally is None:
+        refuse_matrix(found if request.columns is None else _whole(offer, found), offer)
+    if found and request.columns is None:
         note_variables_in_rows(offer, found)
     doubts.note_totals(found, offer.place, offer.notes)
     doubts.note_stray_ends(found.values(), offer.place, offer.notes)
     draft = Draft(found, kinds, wanted, offer.notes, offer.place)
     draft.sets, draft.target_column, draft.spare_targets = sets, target_column, spare
+    if tally is not None:
+        draft = with_counts(draft, tally)
     screen(draft, interpreter.spoilt)
+    if draft.places.counts is None and not request.usual:
+        note_counts(draft)
     return draft
+
+
+def _whole(offer: Offer, chosen: dict[Label, Column]) -> dict[Label, Column]:
+    """All the columns of a square frame, which may be a matrix whatever is chosen from it."""
+    if not offer.place.lines and length_of(next(iter(chosen.values()))) == len(offer.names):
+        with suppress(MecrsError):
+            given = surveyed(offer.fetch(list(range(len(offer.names)))))
+            return dict(zip(offer.names, given, strict=True))
+    return chosen
+
+
+def counts_column(request: Request, names: Sequence[Label]) -> Label | None:
+    """The column that `counts` names, if it is given."""
+    if request.counts is not None and not targets.names_a_column(request.counts):
+        raise InvalidArgumentError(f"counts must name a column, not {reprlib.repr(request.counts)}")
+    return next(iter(_found("counts", request.counts, names)), None)
 
 
 def choice(

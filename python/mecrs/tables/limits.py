@@ -7,6 +7,8 @@ from ..errors import TooLargeError
 MAX_COLUMNS = 5_000
 MAX_LEVELS = 65_535
 MAX_ROWS = 100_000_000
+# Those that counts or correlations stand for.
+MAX_CASES = 2_000_000_000
 # A file or a frame may be wider than a table, since `columns` can choose among its columns.
 MAX_COLUMNS_OFFERED = 100_000
 MAX_FILE_BYTES = 10**10

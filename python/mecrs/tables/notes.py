@@ -80,7 +80,7 @@ def naming(argument: str, names: Label | list[Label]) -> Message:
     else:
         python, names = _literal(names), [names]
     # These flags take one name as it stands.
-    words = map(str if argument in ("targets", "time", "groups") else list_item, names)
+    words = map(str if argument in ("targets", "counts", "time", "groups") else list_item, names)
     command = shlex.quote(",".join(words))
     safe = command if command.isprintable() else ascii(command)
     return Message(Hint(f"{argument}={python}", safe, argument))

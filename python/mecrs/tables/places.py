@@ -1,4 +1,4 @@
-"""Where a table's rows were in its file or its frame."""
+"""Where a table's rows were in its file or its frame, and how many cases each stands for."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,6 +18,10 @@ class Places:
     kept: NDArray[np.bool_] | None = None
     # The source's columns that are no variables, but may say when a row is from or whose it is.
     keys: dict[str | int, Any] = field(default_factory=dict)
+    # How many cases each row that was kept stands for, unless each is one.
+    counts: NDArray[np.uint32] | None = None
+    # Where those cases were given rows of their own, the source's row that each came from.
+    origins: NDArray[np.intp] | None = None
 
     def __call__(self, row: int) -> str:
         return f"{self.path}, {self.within(row)}" if self.path else self.within(row)
@@ -26,6 +30,8 @@ class Places:
         """The place, without the name of the file."""
         if self.kept is not None:
             row = int(np.flatnonzero(self.kept)[row])
+        if self.origins is not None:
+            row = int(self.origins[row])
         for lines in self.lines:
             if row < len(lines):
                 return f"line {lines[row]:,}"
@@ -36,15 +42,16 @@ class Places:
         """The places of some rows, or with a slice of all."""
         if isinstance(rows, slice):
             return self
+        counts = None if self.counts is None else self.counts[rows]
         if self.kept is None:
-            return replace(self, kept=rows)
+            return replace(self, kept=rows, counts=counts)
         kept = self.kept.copy()
         kept[self.kept] = rows
-        return replace(self, kept=kept)
+        return replace(self, kept=kept, counts=counts)
 
     def to_plain(self) -> dict[str, Any]:
         """The arguments that rebuild it. A pickle should give away neither path nor keys."""
-        return {"lines": self.lines, "kept": self.kept}
+        return {"lines": self.lines, "kept": self.kept, "counts": self.counts}
 
 
 def row_from_zero(row: int) -> str:

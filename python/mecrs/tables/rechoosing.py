@@ -9,8 +9,9 @@ import numpy as np
 from ..errors import InvalidArgumentError, InvalidDataError, UnknownColumnError
 from ..graphs.labels import Label
 from . import screening, targets
-from .cleaning import Parts, Request, choice, cleaned, from_draft
+from .cleaning import Parts, Request, choice, cleaned, counts_column, from_draft
 from .columns import Coded, Given, Numbers, Offer, surveyed
+from .counts import is_advice_on_counts, with_counts
 from .draft import Draft
 from .kinds import level_values
 from .notes import Notes, no_such_column
@@ -39,6 +40,8 @@ def complete(parts: Parts) -> Parts:
 
 def chosen_again(parts: Parts, request: Request) -> Parts:
     """The table that `request` makes of another, whose kinds, targets and gaps are its defaults."""
+    if request.counts is not None:
+        parts, request = _counted(parts, request), replace(request, counts=None)
     if request.missing == "impute":
         parts = with_gaps(parts, request.targets)
     elif request.targets is not None:
@@ -60,6 +63,16 @@ def chosen_again(parts: Parts, request: Request) -> Parts:
     if parts.draft and request.missing is None:
         made.draft = _narrowed(parts.draft, request)
     return _after(parts, made)
+
+
+def _counted(parts: Parts, request: Request) -> Parts:
+    """The table whose counts are one of its columns."""
+    draft = _draft_of(parts)
+    name = counts_column(request, list(draft.columns))
+    assert name is not None
+    notes = Notes([note for note in draft.notes.all if not is_advice_on_counts(note)])
+    draft = with_counts(replace(draft, notes=notes), name)
+    return _after(parts, from_draft(draft, "impute" if parts.keeps_gaps else None))
 
 
 def with_targets(parts: Parts, given: Targets) -> Parts:

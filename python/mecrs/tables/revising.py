@@ -12,9 +12,11 @@ from ..graphs.labels import Label, as_label, shown
 from . import targets
 from .cleaning import Parts
 from .columns import FEW_VALUES, GAP, Coded, Level, Numbers, gaps_in, surveyed
+from .counts import case_rows
 from .kinds import as_continuous, as_discrete, has_few_whole_values
 from .limits import require_columns, require_levels, require_room
 from .notes import Notes, columns_named
+from .places import Places
 
 
 def checked_parts(
@@ -63,6 +65,32 @@ def checked_experiments(
     if not (known and fitting):
         raise InvalidDataError("the targets do not fit the table's rows and columns")
     return targets.tidy(listed, index.astype(np.intp))
+
+
+def as_cases(parts: Parts) -> Parts:
+    """The table with the rows of `case_rows` in the place of its counts."""
+    if (counts := parts.places.counts) is None:
+        return parts
+    rows, total = case_rows(counts, len(parts.names)), int(counts.sum())
+    columns = [column[rows] for column in parts.columns]
+    notes = Notes([*parts.notes.all, f"The {len(counts):,} rows stand for {total:,} cases."])
+    if len(rows) < total:
+        notes.add(
+            f"Adjusted effects and checks use {len(rows):,} of the cases, in the same proportions, "
+            "and are only as sure as so many make them."
+        )
+    gaps = {name: int(gaps_in(it).sum()) for name, it in zip(parts.names, columns, strict=True)}
+    origins = rows if (kept := parts.places.kept) is None else np.flatnonzero(kept)[rows]
+    return replace(
+        parts,
+        columns=columns,
+        notes=notes,
+        experiments=parts.experiments and (parts.experiments[0], parts.experiments[1][rows]),
+        places=Places(parts.places.path, parts.places.lines, origins=origins),
+        gaps={name: count for name, count in gaps.items() if count},
+        spare_targets={},
+        draft=None,
+    )
 
 
 def joined_names(sets: Sequence[Sequence[int]], names: Sequence[Label]) -> list[str | None]:

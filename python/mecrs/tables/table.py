@@ -1,7 +1,7 @@
 """`Table`, `read_table`, and `as_table` for whatever takes data."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -44,6 +44,7 @@ class Table:
             gaps, for `learn` to fill. So does a table that is made from one with gaps.
         keys: Columns to keep beside the variables, for `learn`'s `time` and `groups`. Dates and
             identifiers are kept so without being named.
+        counts: The column that says how often each row occurred. It is no variable.
     """
 
     __slots__ = ("_parts",)
@@ -59,8 +60,9 @@ class Table:
         targets: Targets | None = None,
         missing: str | None = None,
         keys: Names = (),
+        counts: Label | None = None,
     ) -> None:
-        request = Request(columns, discrete, continuous, targets, missing, ordinal, keys)
+        request = Request(columns, discrete, continuous, targets, missing, ordinal, keys, counts)
         if isinstance(data, Table):
             self._hold(rechoosing.chosen_again(data._parts, request))
         elif isinstance(data, str | os.PathLike):
@@ -110,6 +112,10 @@ class Table:
         """The table that the default gives, with its warnings and refusals."""
         return self._with(rechoosing.complete(self._parts))
 
+    def _cases(self) -> "Table":
+        """The table with a row for each case, or for a sample of very many, and no counts."""
+        return self._with(revising.as_cases(self._parts))
+
     @property
     def _gaps(self) -> dict[Label, int]:
         """The number of missing cells in each column that has any."""
@@ -127,7 +133,7 @@ class Table:
 
     @property
     def names(self) -> tuple[Label, ...]:
-        """The variables, in order."""
+        """The variables, in order. Each is a string or an integer."""
         return self._parts.names
 
     @property
@@ -150,6 +156,18 @@ class Table:
     def n_rows(self) -> int:
         """The number of rows that were kept."""
         return len(self._parts.columns[0])
+
+    @property
+    def counts(self) -> NDArray[np.uint32] | None:
+        """How often each row occurred, or None if no counts were given."""
+        counts = self._parts.places.counts
+        return None if counts is None else counts.copy()
+
+    @property
+    def n_cases(self) -> int:
+        """The sum of the counts, or else the number of rows."""
+        counts = self._parts.places.counts
+        return self.n_rows if counts is None else int(counts.sum())
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -189,7 +207,7 @@ class Table:
         return np.array(levels, dtype=object if texts else None).take(values)
 
     def __eq__(self, other: object) -> bool:
-        """Tables are equal if their names, levels, rows and targets are.
+        """Tables are equal if their names, levels, rows, targets and counts are.
 
         Notes do not count, and nor does `ordered`.
         """
@@ -200,6 +218,7 @@ class Table:
             (self.names, self.levels) == (other.names, other.levels)
             and all(map(same, self._columns, other._columns))
             and self.targets == other.targets
+            and np.array_equal(self._parts.places.counts, other._parts.places.counts)  # type: ignore[arg-type]
         )
 
     def __repr__(self) -> str:
@@ -208,6 +227,8 @@ class Table:
             counted(self.n_rows, "row"),
             f"{len(self.names) - discrete:,} continuous and {counted(discrete, 'discrete column')}",
         ]
+        if self.n_cases != self.n_rows:
+            facts.append(counted(self.n_cases, "case"))
         if self._parts.gaps:
             facts.append(counted(sum(self._parts.gaps.values()), "missing cell"))
         if self._experiments:
@@ -240,7 +261,7 @@ class Table:
         self._hold(parts)
 
     def to_pandas(self) -> Any:
-        """A DataFrame with categorical discrete columns, and a column "target" if there are any."""
+        """A DataFrame with categorical discrete columns, and "count" and "target" if need be."""
         pandas = optional("pandas")
         columns, levels = self._with_targets()
         for name, found in levels.items():
@@ -251,9 +272,9 @@ class Table:
         return pandas.DataFrame(columns)
 
     def to_csv(self, path: PathLike) -> None:
-        """Writes the table, with a last column "target" if any, packed for .gz, .bz2 or .xz.
+        """Writes the table, with "count" and "target" if need be, packed for .gz, .bz2 or .xz.
 
-        It warns if `read_table` would need arguments, besides `targets`, to give the same kinds.
+        It warns if `read_table` would need arguments, besides those two, to give the same kinds.
         """
         write_csv(as_path("path", path), *self._with_targets())
         revising.lost_in_text(self._parts).warn()
@@ -265,10 +286,10 @@ class Table:
     def _with_targets(self) -> tuple[dict[Label, Any], dict[Label, Sequence[Level | None]]]:
         columns = dict(zip(self.names, self._columns, strict=True))
         levels: dict[Label, Sequence[Level | None]] = dict(self._parts.levels)
+        if (counts := self.counts) is not None:
+            columns[_unused("count", columns)] = counts.astype(np.int64)
         if self._experiments:
-            heading = "target"
-            while heading in columns:
-                heading += "_"
+            heading = _unused("target", columns)
             sets, columns[heading] = self._experiments
             levels[heading] = revising.joined_names(sets, self.names)
         return columns, levels
@@ -284,6 +305,7 @@ def read_table(
     targets: Targets | None = None,
     missing: str | None = None,
     keys: Names = (),
+    counts: Label | None = None,
     encoding: str | None = None,
     header_line: int | None = None,
     decimal: str | None = None,
@@ -294,7 +316,7 @@ def read_table(
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
-        columns, discrete, ordinal, continuous, targets, missing, keys: As for `Table`.
+        columns, discrete, ordinal, continuous, targets, missing, keys, counts: As for `Table`.
         encoding: The code page of a text that is neither Unicode nor Windows-1252.
         header_line: The line that has the names, counting from 1, or 0 if none has.
         decimal: The decimal mark, "." or ",", for numbers such as 1,234 that fit both.
@@ -302,7 +324,7 @@ def read_table(
             is the first that holds a table.
         transpose: Whether the file has a row for each variable, and a column for each case.
     """
-    request = Request(columns, discrete, continuous, targets, missing, ordinal, keys)
+    request = Request(columns, discrete, continuous, targets, missing, ordinal, keys, counts)
     how = Reading(encoding, header_line, decimal, sheet, transpose)
     return Table._of(cleaned(offer_of_file(path, how), request))
 
@@ -325,6 +347,10 @@ def as_table(
     if score == "bdeu":
         return Table._of(revising.all_discrete(table._parts))
     return Table._of(revising.all_continuous(table._parts)) if score == "bge" else table
+
+
+def _unused(heading: str, names: Container[Label]) -> str:
+    return _unused(heading + "_", names) if heading in names else heading
 
 
 def _note_of_gaps(parts: Parts) -> str | None:

@@ -25,6 +25,8 @@ pub struct Rows(pub Arc<Table>, Py<PyTuple>);
 #[pymethods]
 impl Rows {
     #[new]
+    #[pyo3(signature = (columns, levels, orders, experiments, experiment_of_row, shared, counts=None))]
+    #[expect(clippy::too_many_arguments)]
     fn new<'py>(
         py: Python<'py>,
         columns: Vec<Bound<'py, PyAny>>,
@@ -33,9 +35,10 @@ impl Rows {
         experiments: Vec<Vec<u16>>,
         experiment_of_row: Option<PyReadonlyArray1<'py, u32>>,
         shared: Option<Bound<'py, PyAny>>,
+        counts: Option<PyReadonlyArray1<'py, u32>>,
     ) -> PyResult<Self> {
-        let given =
-            (&columns, &levels, &orders, &experiments, experiment_of_row.as_deref(), &shared);
+        let (of_row, cases) = (experiment_of_row.as_deref(), counts.as_deref());
+        let given = (&columns, &levels, &orders, &experiments, of_row, &shared, cases);
         let given = given.into_pyobject(py)?.unbind();
         let values = |(column, levels): (Bound<'_, PyAny>, usize)| {
             Ok(if levels == 0 {
@@ -55,6 +58,9 @@ impl Rows {
             let (covariates, offsets) = (lists(covariates), lists(offsets));
             let nuisance = Nuisance { groupings: lists(groupings), covariates, offsets };
             table = table.with_nuisance(nuisance, n_originals).map_err(exception)?;
+        }
+        if let Some(counts) = counts {
+            table = table.with_counts(counts.as_array().to_vec()).map_err(exception)?;
         }
         Ok(Self(table.with_orders(orders).into(), given))
     }

@@ -16,6 +16,7 @@ from .. import limits
 from ..columns import Offer
 from . import arff, parquet, r_files, statistics_files
 from .delimited import offer_of_text
+from .matrices import refuse_matrix_text
 from .sheets import offer_of_sheet
 from .transposing import transposed
 
@@ -46,14 +47,16 @@ def offer_of_file(path: object, how: Reading) -> Offer:
     """The columns of a file, or of standard input if `path` is "-"."""
     file = input_path("path", path)
     room = partial(_require_room, file)
-    offer = offer_of_bytes(
-        file, unpacked(file, read_bytes(file, room), room, InvalidDataError), how
-    )
-    return transposed(offer) if how.transpose else offer
+    return offer_of_bytes(file, unpacked(file, read_bytes(file, room), room, InvalidDataError), how)
 
 
 def offer_of_bytes(path: Path, data: bytes, how: Reading) -> Offer:
     """The columns in the unpacked bytes of a file."""
+    offer = _as_it_stands(path, data, how)
+    return transposed(offer) if how.transpose else offer
+
+
+def _as_it_stands(path: Path, data: bytes, how: Reading) -> Offer:
     if data.startswith(ZIP_START):
         room = partial(_require_room, path, copies=DECODING_COPIES)
         return offer_of_sheet(path, data, how.sheet, how.header_line, how.decimal, room)
@@ -73,6 +76,7 @@ def offer_of_bytes(path: Path, data: bytes, how: Reading) -> Offer:
     source = _text(path, data, how.encoding)
     if arff.is_arff(source):
         return arff.offer_of_arff(source)
+    refuse_matrix_text(source)
     return offer_of_text(source, how.header_line, how.decimal)
 
 

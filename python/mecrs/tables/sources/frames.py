@@ -13,12 +13,15 @@ from ...errors import InvalidDataError
 from ...graphs.labels import Label, as_label, shown
 from ..cells import natural_order
 from ..columns import Coded, Coder, Given, Level, Offer, length_of, plain_number
+from ..correlations import Correlations, NotRowsError
 from ..limits import MAX_COLUMNS_OFFERED, require_columns, require_room
 from ..places import row_from_zero
 
 
 def offer_of(data: Any) -> Offer:
     """The columns of whatever holds them."""
+    if isinstance(data, Correlations):
+        raise NotRowsError.of(None, data.matrix, data.names, data.rows)
     if _is(data, "pandas", "DataFrame"):
         return _from_pandas(data)
     if _is(data, "polars", "DataFrame"):

@@ -169,7 +169,7 @@ fn count(
         let refine = |cell, &u: &usize| {
             cell * usize::from(score.levels[u]) + usize::from(score.columns[u][row])
         };
-        counts[parents.iter().chain([&v]).fold(0, refine)] += u32::from(score.weights[row]);
+        counts[parents.iter().chain([&v]).fold(0, refine)] += score.weights[row];
     }
     counts
 }

@@ -30,7 +30,7 @@ pub(super) fn seen(
         let list =
             seen.entry(parents.iter().map(|&u| score.columns[u][row]).collect()).or_default();
         let before = list.last().map_or(0, |last| last.1);
-        list.push((score.columns[v][row], before + u32::from(score.weights[row])));
+        list.push((score.columns[v][row], before + score.weights[row]));
     }
     seen
 }

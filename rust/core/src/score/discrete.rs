@@ -20,6 +20,8 @@ use super::rising::RisingTables;
 use super::{Arrays, Column, Design, Kind, Options, Score, Scratch, Table, Values};
 use crate::{Error, Result, Stop};
 
+const LIGHT: u32 = u8::MAX as u32;
+
 /// The table with equal rows merged, and the rows of each experiment together.
 pub(crate) struct Discrete {
     pub ess: f64,
@@ -29,8 +31,11 @@ pub(crate) struct Discrete {
     penalties: Vec<f64>,
     pub levels: Vec<u16>,
     pub columns: Vec<Vec<u16>>,
-    /// How many rows each stands for. More than 255 equal rows take several.
-    pub weights: Vec<u8>,
+    /// How many rows each stands for. More than 255 equal rows take several, unless they came
+    /// with a count.
+    pub weights: Vec<u32>,
+    /// Whether every weight fits the bytes of the indicators.
+    is_light: bool,
     /// Experiment e gave the rows `starts[e]..starts[e + 1]`.
     starts: Vec<usize>,
     /// The experiments that each group leaves out.
@@ -84,7 +89,7 @@ impl Discrete {
             column.iter().zip(&mut hashers).for_each(|(code, hasher)| code.hash(hasher));
         }
         // A row joins the last one with its hash, if that is really equal and has room.
-        let mut merged = vec![Vec::<(usize, u8)>::new(); table.design.experiments.len()];
+        let mut merged = vec![Vec::<(usize, u32)>::new(); table.design.experiments.len()];
         let mut last = FxHashMap::default();
         for (row, hasher) in hashers.iter().enumerate() {
             let experiment = table.experiment_of(row);
@@ -92,19 +97,20 @@ impl Discrete {
             let at = last.entry((hasher.finish(), experiment)).or_insert(rows.len());
             match rows.get_mut(*at) {
                 Some((first, weight))
-                    if *weight < u8::MAX && codes.iter().all(|c| c[*first] == c[row]) =>
+                    if *weight + table.count(row) <= LIGHT
+                        && codes.iter().all(|c| c[*first] == c[row]) =>
                 {
-                    *weight += 1;
+                    *weight += table.count(row);
                 }
                 _ => {
                     *at = rows.len();
-                    rows.push((row, 1));
+                    rows.push((row, table.count(row)));
                 }
             }
         }
         let mut starts = vec![0];
         merged.iter().for_each(|rows| starts.push(starts[starts.len() - 1] + rows.len()));
-        let (rows, weights): (Vec<_>, _) = merged.into_iter().flatten().unzip();
+        let (rows, weights): (Vec<_>, Vec<_>) = merged.into_iter().flatten().unzip();
         let columns = codes.iter().map(|c| rows.iter().map(|&row| c[row]).collect()).collect();
         let (left_out, indicators) = (table.design.left_out.clone(), OnceLock::new());
         let (most_cells, penalties) = (Vec::new(), Vec::new());
@@ -114,6 +120,7 @@ impl Discrete {
             penalties,
             levels,
             columns,
+            is_light: weights.iter().all(|&weight| weight <= LIGHT),
             weights,
             starts,
             left_out,
@@ -129,9 +136,10 @@ impl Discrete {
         let (p, experiments) = (design.group_of.len(), design.experiments.len());
         let ess = arrays.take("ess", Some(1))?[0];
         let levels = arrays.take::<u16>("levels", Some(p))?;
-        let counts = arrays.take::<u16>("counts", None)?.into_iter().map(u8::try_from);
-        let weights: Vec<u8> =
-            counts.map(|count| count.map_err(|_| UNSOUND)).collect::<Result<_>>()?;
+        let weights: Vec<u32> = match arrays.take::<u16>("counts", None) {
+            Ok(counts) => counts.into_iter().map(u32::from).collect(),
+            Err(_) => arrays.take("large_counts", None)?,
+        };
         let n = weights.len();
         let codes = arrays.take::<u16>("distinct_rows", Some(p * n))?;
         let columns = Vec::from_iter((0..p).map(|v| codes[v * n..][..n].to_vec()));
@@ -153,6 +161,7 @@ impl Discrete {
             penalties,
             levels,
             columns,
+            is_light: weights.iter().all(|&weight| weight <= LIGHT),
             weights,
             starts,
             left_out,
@@ -177,7 +186,7 @@ impl Discrete {
         counts.resize(size, 0);
         for rows in self.rows(group) {
             for (&cell, &weight) in cells[rows.clone()].iter().zip(&self.weights[rows]) {
-                counts[cell as usize] += u32::from(weight);
+                counts[cell as usize] += weight;
             }
         }
         let rising = rising.get(self.ess / self.possible_cells(set));
@@ -247,6 +256,9 @@ impl Score for Discrete {
     }
 
     fn with_each(&self, group: usize, set: &[Column], scratch: &mut Scratch) -> Option<Vec<f64>> {
+        if !self.is_light {
+            return None;
+        }
         let mut phis = self.with_each_column(group, set, false, scratch.get());
         let widest = f64::from(self.levels.iter().copied().max().unwrap_or(1));
         let mut is_near = |&most: &f64| {
@@ -268,7 +280,8 @@ impl Score for Discrete {
 
     fn additions_cost(&self, parents: f64) -> Option<f64> {
         let lanes: f64 = self.levels.iter().map(|&levels| f64::from(levels.min(100))).sum();
-        Some(2.0 * self.cost(parents) + lanes * (20.0 + self.weights.len() as f64 / 60.0))
+        let cost = 2.0 * self.cost(parents) + lanes * (20.0 + self.weights.len() as f64 / 60.0);
+        self.is_light.then_some(cost)
     }
 
     fn arrays(&self) -> Arrays {
@@ -276,11 +289,15 @@ impl Score for Discrete {
         let bound = Arrays::default()
             .with("most_cells", self.most_cells.clone())
             .with("penalties", self.penalties.clone());
-        (if self.most_cells.is_empty() { Arrays::default() } else { bound })
+        let arrays = if self.most_cells.is_empty() { Arrays::default() } else { bound };
+        let arrays = match self.is_light {
+            true => arrays.with("counts", self.weights.iter().map(|&it| it as u16).collect()),
+            false => arrays.with("large_counts", self.weights.clone()),
+        };
+        arrays
             .with("ess", vec![self.ess])
             .with("levels", self.levels.clone())
             .with_shaped("distinct_rows", &shape, self.columns.concat())
-            .with("counts", self.weights.iter().map(|&weight| u16::from(weight)).collect())
             .with("starts", self.starts.iter().map(|&start| start as u32).collect())
     }
 }

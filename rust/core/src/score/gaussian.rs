@@ -65,7 +65,7 @@ impl Gaussian {
     /// 1, unless `standardize` is 0.
     fn build(table: &Table, options: &Options, stop: &Stop) -> Result<Box<dyn Score>> {
         let standardize = options.get("standardize") != Some(&0.0);
-        let code = |column| stop.check().map(|()| Coding::of(column, standardize));
+        let code = |column| stop.check().map(|()| Coding::of(table, column, standardize));
         let codings = table.columns.iter().map(code).collect::<Result<Vec<_>>>()?;
         let mut starts = vec![0];
         codings.iter().for_each(|coding| starts.push(starts[starts.len() - 1] + coding.width()));

@@ -49,8 +49,8 @@ impl Indicators {
                 for (row, &code) in table.columns[v].iter().enumerate() {
                     if usize::from(code) + 1 < band.levels {
                         let lane = band.first_lane + usize::from(code) * band.columns.len() + at;
-                        panels[lane / LANES][row][lane % LANES] = table.weights[row];
-                        totals[lane] += u32::from(table.weights[row]);
+                        panels[lane / LANES][row][lane % LANES] = table.weights[row] as u8;
+                        totals[lane] += table.weights[row];
                     }
                 }
             }
@@ -63,7 +63,7 @@ impl Indicators {
 #[multiversion(targets("x86_64+avx2"))]
 fn add_rows(
     panels: &[Vec<[u8; LANES]>],
-    weights: &[u8],
+    weights: &[u32],
     mut rows: &[u32],
     counts: &mut [u32],
 ) -> u32 {
@@ -73,7 +73,7 @@ fn add_rows(
         // As many rows as a byte can count.
         let mut weight = 0;
         let overflows = |&row: &u32| {
-            let more = weight + u32::from(weights[row as usize]);
+            let more = weight + weights[row as usize];
             more > 255 || {
                 weight = more;
                 false
@@ -145,7 +145,7 @@ impl Discrete {
         for (at, &rows) in cells.iter().enumerate() {
             let total = if by_difference == Some(at) {
                 counts.copy_from_slice(&rest);
-                rows.iter().map(|&row| u32::from(self.weights[row as usize])).sum()
+                rows.iter().map(|&row| self.weights[row as usize]).sum()
             } else {
                 let total = add_rows(&indicators.panels, &self.weights, rows, &mut counts);
                 rest.iter_mut().zip(&counts).for_each(|(rest, count)| *rest -= count);

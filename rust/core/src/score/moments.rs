@@ -19,37 +19,40 @@ pub(super) enum Coding {
 }
 
 impl Coding {
-    pub fn of(column: &Values, standardize: bool) -> Self {
+    pub fn of(table: &Table, column: &Values, standardize: bool) -> Self {
+        let cases = (0..table.n_rows).map(|row| f64::from(table.count(row)));
         match column {
-            Values::Continuous(values) => Self::scaled(values, standardize),
-            Values::Discrete { codes, levels } => Self::contrasts(codes, *levels),
+            Values::Continuous(values) => Self::scaled(values, cases, standardize),
+            Values::Discrete { codes, levels } => Self::contrasts(codes, cases, *levels),
         }
     }
 
-    fn scaled(values: &[f64], standardize: bool) -> Self {
-        let n = values.len().max(2) as f64;
+    fn scaled(values: &[f64], cases: impl Iterator<Item = f64> + Clone, standardize: bool) -> Self {
+        let n = cases.clone().sum::<f64>();
         let largest = values.iter().fold(f64::MIN_POSITIVE, |peak, x| peak.max(x.abs()));
         // A power of two, so that the division is exact.
         let peak = f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits());
-        let rough = values.iter().map(|x| x / peak).sum::<f64>() / values.len().max(1) as f64;
-        let rest = values.iter().map(|x| x / peak - rough).sum::<f64>();
-        let centre = rough + rest / values.len().max(1) as f64;
-        let squares = values.iter().map(|x| (x / peak - centre).powi(2)).sum::<f64>();
+        let scaled = values.iter().map(|x| x / peak).zip(cases);
+        let rough = scaled.clone().map(|(x, count)| count * x).sum::<f64>() / n.max(1.0);
+        let rest = scaled.clone().map(|(x, count)| count * (x - rough)).sum::<f64>();
+        let centre = rough + rest / n.max(1.0);
+        let squares = scaled.map(|(x, count)| count * (x - centre).powi(2)).sum::<f64>();
         let spread = match standardize {
-            true if squares > 0.0 => (squares / (n - 1.0)).sqrt(),
+            true if squares > 0.0 => (squares / (n - 1.0).max(1.0)).sqrt(),
             true => 1.0,
             false => 1.0 / peak,
         };
         Self::Scaled { peak, centre, spread }
     }
 
-    fn contrasts(codes: &[u16], levels: usize) -> Self {
+    fn contrasts(codes: &[u16], cases: impl Iterator<Item = f64>, levels: usize) -> Self {
         let mut counts = vec![0.0; levels];
-        codes.iter().for_each(|&code| counts[usize::from(code)] += 1.0);
+        codes.iter().zip(cases).for_each(|(&code, count)| counts[usize::from(code)] += count);
+        let n = counts.iter().sum::<f64>();
         let (mut rank, mut values, mut below) = (vec![0; levels], Vec::new(), 0.0);
         for (level, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
             if below > 0.0 {
-                let unit = ((codes.len() as f64 - 1.0) / (below * count * (below + count))).sqrt();
+                let unit = ((n - 1.0) / (below * count * (below + count))).sqrt();
                 values.push((count * unit, -below * unit));
                 rank[level] = values.len();
             }
@@ -123,10 +126,22 @@ impl Moments {
                 coding.write(column, rows, &mut chunk[start..start + coding.width()]);
                 start += coding.width();
             }
-            sums.iter_mut().zip(&chunk).for_each(|(sum, row)| *sum += row.iter().sum::<f64>());
+            if table.counts.is_empty() {
+                sums.iter_mut().zip(&chunk).for_each(|(sum, row)| *sum += row.iter().sum::<f64>());
+            } else {
+                // With the root of its count on each factor, a product counts for all its cases.
+                for (at, &row) in rows.iter().enumerate() {
+                    let count = f64::from(table.count(row as usize));
+                    for (sum, values) in sums.iter_mut().zip(&mut chunk) {
+                        *sum += count * values[at];
+                        values[at] *= count.sqrt();
+                    }
+                }
+            }
             add_products(&chunk, rows.len().next_multiple_of(16), &mut products);
         }
-        Ok(Self { n_rows: rows.len(), sums, products })
+        let n_rows = rows.iter().map(|&row| table.count(row as usize) as usize).sum();
+        Ok(Self { n_rows, sums, products })
     }
 
     /// The moments of the rows of `whole` that are not among these.

@@ -60,6 +60,8 @@ pub struct Table {
     pub(super) nuisance: Nuisance,
     /// Each column after so many is a lagged copy of the one that many places before it.
     pub(super) n_originals: usize,
+    /// How many cases each row stands for. Empty if each is one.
+    pub(super) counts: Vec<u32>,
     /// Empty if there is only one experiment.
     experiment_of_row: Vec<u32>,
     /// With several, the rows of each.
@@ -115,6 +117,7 @@ impl Table {
             orders: vec![Order::None; columns.len()],
             nuisance: Nuisance::default(),
             n_originals: columns.len(),
+            counts: Vec::new(),
             columns,
             n_rows,
             design,
@@ -136,6 +139,20 @@ impl Table {
             return Err(Error::Argument("the table's groups or lags are malformed".into()));
         }
         Ok(Self { nuisance, n_originals, ..self })
+    }
+
+    /// The table in which each row stands for so many cases. Only BGe and BDeu heed that.
+    pub fn with_counts(self, counts: Vec<u32>) -> Result<Self> {
+        let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+        if counts.len() != self.n_rows || counts.contains(&0) || total > i32::MAX as u64 {
+            return Err(Error::Argument("the table's counts are malformed".into()));
+        }
+        Ok(Self { counts, ..self })
+    }
+
+    /// The cases that a row stands for.
+    pub(super) fn count(&self, row: usize) -> u32 {
+        self.counts.get(row).copied().unwrap_or(1)
     }
 
     /// What a row counts for, once the nuisance is paid for.
