@@ -43,6 +43,7 @@ nav:
   - Tutorials:
       - tutorials/survey.md
       - tutorials/treatment.md
+      - tutorials/series.md
       - tutorials/uniform.md
   - Guide:
       - From a table:

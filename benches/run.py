@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import adjusting
+import drawing
 import effects
 import experiments
 import formats
@@ -33,6 +34,7 @@ SECTIONS: dict[str, Callable[[int], Iterator[Row]]] = {
     "separation": adjusting.beside_the_peers,
     "formats": formats.ten_times_the_file,
     "tables": tables.reading,
+    "drawing": drawing.layouts,
     "constraints": steps.constraints,
     "methods": steps.methods,
     "starts": scale.starts,

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import learned_worlds
 import mecrs
 from learning_helpers import GARDEN
 
@@ -103,3 +104,28 @@ def test_dowhy_estimates_an_effect_from_it(garden):
     assert done.returncode == 0, done.stderr.decode()
     low, high = garden.effect("moisture", "harvest").interval()
     assert [low < float(value) < high for value in done.stdout.split()] == [True, True]
+
+
+def test_a_hidden_cause_is_handed_over_as_a_vertex_that_no_set_can_adjust_for():
+    posterior = learned_worlds.confounded()
+    dag, graph = posterior.to_dag(), posterior.to_networkx()
+    (cause,) = [name for name, observed in graph.nodes("observed") if observed == "no"]
+    assert dag.children(cause) == ["weight", "mood"]
+    assert graph.edges[cause, "mood"]["direction"] == "hidden"
+    assert dag.to_mag([cause]).to_pag() == posterior.best.to_pag()
+    assert f'"{cause}" [shape=box, observed="no"' in posterior.to_dot()
+
+
+def test_a_lag_is_handed_over_as_an_earlier_vertex():
+    graph = learned_worlds.series().to_networkx()
+    assert {(x, y): lag for x, y, lag in graph.edges(data="lag") if lag} == {
+        ("rain[t-1]", "river"): 1,
+        ("rain[t-2]", "river"): 2,
+        ("river[t-1]", "price"): 1,
+        ("price[t-1]", "price"): 1,
+    }
+    assert graph.edges["river[t-1]", "price"]["sign"] == "-"
+
+
+def test_links_between_groups_are_handed_over_in_the_order_of_the_tiers():
+    assert learned_worlds.grouped().to_dag().edges == [("a", "x"), ("x", "y")]

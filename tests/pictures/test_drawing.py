@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+import learned_worlds
 import mecrs
 from learning_helpers import GARDEN
 from mecrs import plot
@@ -202,3 +203,26 @@ def test_the_command_draws_the_graph(tmp_path, capsys):
 def test_bad_options_are_named(options, message):
     with pytest.raises(mecrs.InvalidArgumentError, match=message):
         plot.graph(mecrs.DAG(3), **options)
+
+
+def test_a_hidden_cause_is_a_dashed_double_arrow():
+    drawn = Drawing(plot.consensus, learned_worlds.confounded())
+    dashed = [edge for edge, line in drawn.edges().items() if line.get_linestyle() != "-"]
+    assert [(sorted([x, y]), marks) for x, marks, y in dashed] == [(["mood", "weight"], "<->")]
+    assert ("diet", "o->", "weight") in drawn.edges()
+
+
+def test_the_lags_of_a_link_are_beside_it_and_apart_from_all_other_text():
+    drawn = Drawing(plot.consensus, learned_worlds.series())
+    assert drawn.names == ["rain", "river", "price"]
+    notes = sorted(text.get_text() for text in drawn.artists("lag"))
+    assert notes == ["lag 1", "lag 1", "lag 1, 2", "same step"]
+    assert {("rain", "-->", "river"), ("river", "-->", "price")} <= set(drawn.edges())
+    texts = [text.get_window_extent() for text in drawn.ax.texts]
+    assert not any(a.overlaps(b) for a, b in combinations(texts, 2))
+
+
+def test_a_column_that_is_fixed_within_groups_keeps_its_link():
+    drawn = Drawing(plot.consensus, learned_worlds.grouped())
+    assert {frozenset(edge[::2]) for edge in drawn.edges()} == set(map(frozenset, ["ax", "xy"]))
+    assert [text.get_text() for text in drawn.artists("lag")] == ["between groups"]

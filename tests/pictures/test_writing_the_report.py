@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+import learned_worlds
 import mecrs
 from learning_helpers import GARDEN, KINDS, linear_columns
 from mecrs.cli import main
@@ -188,3 +189,19 @@ def test_the_page_fits_a_phone_and_prints(browse, survey_page, tmp_path):
     assert 3 <= len(pages) <= 6
     assert all(word in pages[0] for word in ("likely links", "known direction", "tier 4"))
     assert "Cinelli and Hazlett" in "".join(pages)
+
+
+@pytest.mark.parametrize(
+    ("world", "caption", "method"),
+    [
+        (learned_worlds.confounded, "Hidden common causes", "Richardson and Spirtes (2002)"),
+        (learned_worlds.series, "rain[t-2] and river", "the 2 steps before it"),
+        (learned_worlds.grouped, ", between groups: ", "Each group had its own level"),
+    ],
+)
+def test_the_page_has_hidden_causes_lags_and_groups(world, caption, method, tmp_path):
+    mecrs.plot.write_report(world(), tmp_path / "page.html")
+    text = Page((tmp_path / "page.html").read_text("utf-8")).text
+    assert caption in text
+    assert method in text
+    assert "<img" in world()._repr_html_()

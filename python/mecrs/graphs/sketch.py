@@ -31,14 +31,17 @@ class Stroke(NamedTuple):
     sign: str | None = None
     is_hint: bool = False
     lag: int = 0
+    is_between_groups: bool = False
 
 
 class Sketch(NamedTuple):
-    """`tiers` has the tier of each vertex that is in one."""
+    """`tiers` has the tier of each vertex that is in one. A hidden factor acts on those that
+    are `under_factor`."""
 
     names: Sequence[Label]
     strokes: Sequence[Stroke]
     tiers: Mapping[int, int] = {}
+    under_factor: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, graph: AnyGraph) -> Sketch:
@@ -74,6 +77,7 @@ class Sketch(NamedTuple):
             [self.names[v] for v in kept],
             [it._replace(x=at[it.x], y=at[it.y]) for it in strokes],
             {at[v]: tier for v, tier in self.tiers.items() if v in at},
+            frozenset(at[v] for v in self.under_factor if v in at),
         )
 
 

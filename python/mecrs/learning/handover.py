@@ -3,16 +3,14 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from ..base.checks import optional, share
+from ..base.checks import optional
 from ..base.display import ShownAsHtml
 from ..formats.interchange.dot import quoted, vertex_statement
 from ..graphs.converters.matrices import Parts
 from ..graphs.converters.peers import names_of
 from ..graphs.kinds import DAG
 from ..graphs.sketch import Sketch, colour_of, width_of
-from .draws import Draws
 from .outline import Outline
-from .run import Run
 
 _MARKS = {
     "known": {},
@@ -25,14 +23,12 @@ _MARKS = {
 class Handover(ShownAsHtml, ABC):
     """The part of `Posterior` that speaks to other tools."""
 
-    _run: Run
-
     def to_dag(self, threshold: float = 0.5) -> DAG:
         """One DAG of the links with a chance of at least `threshold`, for tools that need one.
 
         It never fails. Where the data leave a direction open it has to pick one, so it claims more
-        than the posterior does. A likely hidden cause is a further vertex, "hidden(x, y)", and so
-        is a column at an earlier step, "x[t-1]".
+        than the posterior does. A likely hidden cause is a further vertex, "hidden(x, y)" or
+        "factor 1", and so is a column at an earlier step, "x[t-1]".
         """
         return self._outline(threshold).dag
 
@@ -45,7 +41,7 @@ class Handover(ShownAsHtml, ABC):
         outline, graph = self._outline(threshold), optional("networkx").DiGraph()
         names = outline.dag.vertices
         for at, name in enumerate(names):
-            graph.add_node(name, observed="no" if at in outline.hidden else "yes")
+            graph.add_node(name, observed="no" if at >= outline.n_observed else "yes")
         graph.add_edges_from((names[x], names[y], facts) for x, y, facts in outline.arcs)
         return graph
 
@@ -58,7 +54,7 @@ class Handover(ShownAsHtml, ABC):
         names = names_of(Parts(outline.dag.vertices, *outline.dag._index_edges()))
         lines = ["digraph {", "  rankdir=LR;"]
         for at, name in enumerate(names):
-            unseen = ['observed="no"', "style=dashed"] * (at in outline.hidden)
+            unseen = ['observed="no"', "style=dashed"] * (at >= outline.n_observed)
             lines.append(f"  {vertex_statement(name, ['shape=box', *unseen])}")
         for x, y, facts in outline.arcs:
             chance = facts["probability"]
@@ -68,12 +64,8 @@ class Handover(ShownAsHtml, ABC):
             lines.append(f"  {quoted(names[x])} -> {quoted(names[y])} [{attributes}];")
         return "\n".join([*lines, "}\n"])
 
-    @property
     @abstractmethod
-    def _draws(self) -> Draws: ...
-
-    def _outline(self, threshold: float) -> Outline:
-        return Outline(self._draws, self._run.table, share("threshold", threshold))
+    def _outline(self, threshold: float) -> Outline: ...
 
     def _sketch(self, threshold: float) -> Sketch:
         return self._outline(threshold).sketch

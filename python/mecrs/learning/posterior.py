@@ -41,6 +41,7 @@ from .hidden.draws import AncestralDraws
 from .hidden.plans import HiddenEffects
 from .hidden.signs import sign_of_hidden_causes
 from .hidden.summary import NO_RANKING, HiddenSummary
+from .outline import Outline
 from .run import Run
 from .sampler import Learner
 from .settings import LearningSettings
@@ -317,6 +318,10 @@ class Posterior(Handover):
         if version > storage.FORMAT_VERSION:
             raise InvalidFileError("this posterior is from a newer release; upgrade mecrs")
         return cls(storage.read_run(version, metadata, HeldArrays(arrays)))
+
+    def _outline(self, threshold: float) -> Outline:
+        between = None if self.between is None else self.between._outline(threshold)
+        return Outline(self._draws, self._within, share("threshold", threshold), between)
 
     def _seed(self, seed: Seed) -> int:
         return resolve_seed(self.settings.seed if seed is None else seed)

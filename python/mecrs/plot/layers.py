@@ -20,6 +20,8 @@ from .layout import MARK, Layout, Route, direct_route
 # Graphviz cannot be interrupted, and its time grows with the layers that the edges cross. This
 # many take it seconds, and no reader could follow them.
 _MOST_CROSSED = 5000
+# Beyond this many it makes one drawing, downwards, and looks less long for the best.
+_MOST_UNHURRIED, _HURRY = 1000, "mclimit=0.5 nslimit=5"
 # A drawing may be this much wider than high before it counts as larger.
 _PAGE_SHAPE = 1.5
 _POINTS_AN_INCH = 72
@@ -41,12 +43,13 @@ def in_layers(sketch: Sketch, sizes: Floats, label_sizes: Sequence[Floats | None
         return None
     arcs = _downhill(sketch)
     ranks = _ranks(sketch, arcs)
-    if sum(abs(ranks[y] - ranks[x]) for x, y in arcs) > _MOST_CROSSED:
+    crossed = sum(abs(ranks[y] - ranks[x]) for x, y in arcs)
+    if crossed > _MOST_CROSSED:
         return None
-    layouts = []
-    for axis in (0, 1):
+    layouts, is_hurried = [], crossed > _MOST_UNHURRIED
+    for axis in (1,) if is_hurried else (0, 1):
         text = "\n".join(_statements(sketch, sizes, label_sizes, arcs, ranks, axis))
-        graph = library.AGraph(string=f"digraph {{\n{text}\n}}")
+        graph = library.AGraph(string=f"digraph {{\n{_HURRY * is_hurried}\n{text}\n}}")
         graph.layout("dot")
         layouts.append(_read(graph, sketch, sizes, arcs, axis))
         graph.close()
@@ -122,9 +125,10 @@ def _statements(
         if label is not None:
             cell = f'<TD FIXEDSIZE="TRUE" WIDTH="{label[0]:.0f}" HEIGHT="{label[1]:.0f}"></TD>'
             room = f'label=<<TABLE BORDER="0" CELLSPACING="0"><TR>{cell}</TR></TABLE>>'
-        yield f"{x} -> {y} [id={at} weight={weight} {room}]"
+        yield f"{x} -> {y} [key={at} weight={weight} {room}]"
     if len(set(sketch.tiers.values())) < 2:
-        yield "pack=14"
+        # Packing the components closer would leave the labels of their edges behind.
+        yield "pack=14" * all(size is None for size in label_sizes)
         return
     layers = sorted({ranks[v] for v in sketch.tiers})
     yield "node [width=0.01 height=0.01]"
@@ -136,10 +140,9 @@ def _statements(
 
 def _read(graph: Any, sketch: Sketch, sizes: Floats, arcs: Sequence[Arc], axis: int) -> Layout:
     centres = np.array([_point(graph.get_node(v).attr["pos"]) for v in range(len(sizes))])
-    edges = {edge.attr.get("id"): edge.attr for edge in graph.edges()}
     routes = []
     for at, stroke in enumerate(sketch.strokes):
-        found = edges.get(str(at), {})
+        found = graph.get_edge(*arcs[at], key=str(at)).attr
         words = (found.get("pos") or "").split()
         tips = {word[0]: word[2:] for word in words if word[0] in "se"}
         if len(tips) < 2 or len(words) % 3 or len(words) < 6:

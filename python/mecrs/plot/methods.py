@@ -53,7 +53,7 @@ def _sentences(posterior: Posterior, effects: Sequence[Effect]) -> list[str]:
         str(settings.prior), f"gave each edge a chance of {settings.prior}"
     )
     sentences = [
-        f"Causal graphs on {counted(len(data.names), 'variable')} were learned from "
+        f"Causal graphs on {counted(len(data.columns), 'variable')} were learned from "
         f"{counted(data.n_cases, 'row')} with mecrs {settings.version} (seed {settings.seed}).",
         f"Graphs were scored by {_SCORES[settings._score._name]}.",
         f"The prior on {'classes of ' * (settings.prior_on == 'classes')}graphs {prior}, with at "
@@ -65,6 +65,21 @@ def _sentences(posterior: Posterior, effects: Sequence[Effect]) -> list[str]:
         sentences.append("Only graphs that agree with the background knowledge were allowed.")
     if data.experiments:
         sentences.append("Each variable was scored on the rows in which no experiment set it.")
+    if settings.groups is not None:
+        sentences.append("Each group had its own level of every variable.")
+    if data.lags:
+        sentences.append(
+            f"A variable could depend on the same {data.unit} and on the "
+            f"{counted(data.lags, data.unit)} before it, after any trend and season were removed."
+        )
+    if data.loadings:
+        count = counted(len(data.loadings), "hidden factor")
+        sentences.append(f"A linear model of {count} was fitted in turn with the graph.")
+    if settings.hidden:
+        sentences.append(
+            "Hidden common causes were allowed for by maximal ancestral graphs (Richardson and "
+            f"Spirtes, 2002), with a prior chance of {settings.hidden_prior:g} against an arrow."
+        )
     if settings.method == "subsample":
         search = ", each searched over orders of the variables (compare Andrews et al., 2023)"
         sentences.append(
@@ -90,4 +105,7 @@ def _sentences(posterior: Posterior, effects: Sequence[Effect]) -> list[str]:
             "for, and pooled over the graphs. Their sensitivity to a hidden cause is a robustness "
             "value (Cinelli and Hazlett, 2020)."
         )
-    return [*sentences, "The analysis assumes no cycles and no hidden common causes."]
+    other = "other " * bool(data.loadings)
+    absent = "selection of the rows" if settings.hidden else f"{other}hidden common causes"
+    within = f" within a {data.unit}" * bool(data.lags)
+    return [*sentences, f"The analysis assumes no cycles{within}, and no {absent}."]

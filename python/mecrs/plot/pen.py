@@ -63,10 +63,18 @@ class Pen:
         words.set(parse_math=False, usetex=False, zorder=5)
         self._add(words, role)
 
-    def box(self, centre: Floats, size: Floats, fill: str, edge: str) -> None:
+    def box(self, centre: Floats, size: Floats, fill: str, edge: str, is_dashed: bool) -> None:
         corner = centre - size / 2
         shape = FancyBboxPatch(tuple(corner), size[0], size[1], "round,pad=0,rounding_size=4")
-        self._curve(shape.get_path(), 0.8, "box", facecolor=fill, edgecolor=edge, zorder=4)
+        self._curve(
+            shape.get_path(),
+            0.8,
+            "box",
+            facecolor=fill,
+            edgecolor=edge,
+            linestyle=_DASHES if is_dashed else "-",
+            zorder=4,
+        )
 
     def band(self, low: Floats, high: Floats) -> None:
         width, height = high - low

@@ -34,7 +34,7 @@ def edges(posterior: Posterior, kind: str = "arc", *, ax: Axes | None = None) ->
     shades: Any
     if p <= _MOST_CELLS:
         shades = ax.imshow(
-            np.ma.masked_array(values, np.eye(p) > 0), interpolation="nearest", **scale
+            np.ma.masked_array(values, np.eye(p) > posterior.lags), interpolation="nearest", **scale
         )
     else:
         # A cell would be smaller than a pixel.

@@ -91,7 +91,7 @@ class Scene:
                 pen.words(route.label, note, SMALL_SIZE, "lag", color=colour_of(stroke.sign))
         for v, (centre, size) in enumerate(zip(layout.centres, self._sizes, strict=True)):
             edge = _FAINT if v in self._loose else INK
-            pen.box(centre, size, self._fills.get(v, "white"), edge)
+            pen.box(centre, size, self._fills.get(v, "white"), edge, v in self._sketch.under_factor)
             pen.words(centre, "\n".join(self._lines[v]), FONT_SIZE, "name")
         for left, sample, text in self._key:
             if sample is not None:
@@ -158,7 +158,7 @@ class Scene:
         lefts = self._flow([(self._sizes[v] + (_SPACE / 2, 0)) for v in self._loose])
         for v, left in zip(self._loose, lefts, strict=True):
             self._layout.centres[v] = left + np.array([self._sizes[v, 0] / 2, 0])
-        entries = [*_key(self._sketch.strokes), *((None, text) for text in self._advice)]
+        entries = [*_key(self._sketch), *((None, text) for text in self._advice)]
         widths = [
             self._lettering.width(text, SMALL_SIZE) + 1.4 * _SPACE + (_SAMPLE + 4) * bool(sample)
             for sample, text in entries
@@ -192,11 +192,18 @@ def _with_lags_merged(strokes: Sequence[Stroke]) -> tuple[list[Stroke], list[str
     groups = defaultdict(list)
     for stroke in strokes:
         groups[stroke.x, stroke.y, stroke.marks, stroke.lag > 0].append(stroke)
-    lags = [sorted(it.lag for it in group if it.lag) for group in groups.values()]
+    # A label also makes Graphviz keep the edges of one pair apart.
+    lagged = {frozenset(it[:2]) for it in strokes if it.lag}
     return (
         [max(group, key=lambda it: (it.chance or 0, -it.lag)) for group in groups.values()],
-        [f"lag {', '.join(map(str, some))}" if some else "" for some in lags],
+        [_note(group, frozenset(group[0][:2]) in lagged) for group in groups.values()],
     )
+
+
+def _note(group: Sequence[Stroke], has_lags: bool) -> str:
+    if group[0].lag:
+        return f"lag {', '.join(map(str, sorted(it.lag for it in group)))}"
+    return "between groups" if group[0].is_between_groups else "same step" * has_lags
 
 
 def _paint_stroke(pen: Pen, points: Floats, stroke: Stroke, role: str) -> None:
@@ -206,8 +213,9 @@ def _paint_stroke(pen: Pen, points: Floats, stroke: Stroke, role: str) -> None:
     )
 
 
-def _key(strokes: Sequence[Stroke]) -> Iterator[tuple[Stroke | None, str]]:
+def _key(sketch: Sketch) -> Iterator[tuple[Stroke | None, str]]:
     """A sample of each mark that needs explaining, if the drawing has it."""
+    strokes = sketch.strokes
     kinds, signs = {(it.marks, it.is_hint) for it in strokes}, {it.sign for it in strokes}
     chances = [it.chance for it in strokes if it.chance is not None]
     meanings = {
@@ -216,6 +224,7 @@ def _key(strokes: Sequence[Stroke]) -> Iterator[tuple[Stroke | None, str]]:
         (OPEN, False): "open direction",
         (HIDDEN, False): "hidden cause of both",
         ("o->", False): "a cause, or a hidden one",
+        ("o->", True): "hint of a cause, or a hidden one",
         ("o-o", False): "either way, or a hidden cause",
     }
     for (marks, is_hint), meaning in meanings.items():
@@ -231,3 +240,5 @@ def _key(strokes: Sequence[Stroke]) -> Iterator[tuple[Stroke | None, str]]:
             yield Stroke(0, 0, OPEN, chance), f"{chance:.0%} likely"
     if any(it.lag for it in strokes):
         yield None, "lag: the steps from cause to effect"
+    if sketch.under_factor:
+        yield None, "dashed box: a hidden factor acts on it"

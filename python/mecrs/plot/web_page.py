@@ -72,6 +72,8 @@ figcaption { color: #4a5568; font-size: 0.9rem }
 }
 </style>"""
 _MOST_LINKS, _MOST_GAPS = 40, 20
+# The effects and the rows come before the first of these sections of the summary.
+_AFTER_FINDINGS = ("Other pairs", "Which experiment next")
 
 
 def write_report(
@@ -98,8 +100,7 @@ def write_report(
     reading, *sections = summary._sections
     cautions = [section for section in sections if section.is_warning]
     others = [section for section in sections if not section.is_warning]
-    # The links and their directions come before the other pairs.
-    n_findings = sum(section.title in ("Links", "Directions") for section in others)
+    n_findings = next(at for at, section in enumerate(others) if section.title in _AFTER_FINDINGS)
     singles = [one for it in asked for one in (it if isinstance(it, Effects) else [it])]
     title = html.escape(summary.title)
     with own_style():
@@ -108,8 +109,10 @@ def write_report(
             _graph(outline, around, labels),
             *map(Section.as_html, [*cautions, *others[:n_findings]]),
             *map(_effect, asked),
-            *(_links(outline) if flag("rows", rows) else ()),
-            *map(Section.as_html, [*others[n_findings:], reading, *_gaps(table)]),
+            *(_links(outline, posterior._within is not table) if flag("rows", rows) else ()),
+            *map(
+                Section.as_html, [*others[n_findings:], reading, *_gaps(table, posterior.vertices)]
+            ),
             methods(posterior, singles).as_html(),
             *_appendix(posterior),
         ]
@@ -146,23 +149,30 @@ def _effect(effect: Effect | Effects) -> str:
     return f"{passages.effect_text(effect)}<figure>{passages.effect_picture(effect)}</figure>"
 
 
-def _links(outline: Outline) -> Iterator[str]:
-    table, regressions = outline.regressions()
-    if table is None or not regressions:
+def _links(outline: Outline, is_centred: bool) -> Iterator[str]:
+    regressions = outline.regressions()
+    if not regressions:
         return
-    view = View(table)
+    views = {id(it.table): View(it.table) for it in regressions}
     meaning = (
         "Each plot shows the second variable against the first, once its other likely causes are "
         "allowed for. Dots are rows. The marks are means, with two standard errors."
     )
+    if is_centred:
+        meaning += (
+            " Any groups, trends, seasons and factors are taken out, so the units are relative."
+        )
     if len(regressions) > _MOST_LINKS:
         meaning += f" These are the {_MOST_LINKS} likeliest of {len(regressions):,} links."
-    if (used := view.sample.shape[1]) < table.n_rows:
+    first_view = views[id(regressions[0].table)]
+    if (used := first_view.sample.shape[1]) < first_view.n_rows:
         meaning += f" They use {counted(used, 'row')}, drawn at random."
     yield Section("The rows behind each link", [meaning]).as_html() + '<div class="links">'
-    for stroke, x, y, given in regressions[:_MOST_LINKS]:
+    for stroke, table, x, y, given in regressions[:_MOST_LINKS]:
+        view = views[id(table)]
         first, second, *rest = map(plain, view.names([x, y, *given]))
-        caption = f"{first} and {second}: {percent(stroke.chance or 0)}."
+        where = ", between groups" * stroke.is_between_groups
+        caption = f"{first} and {second}{where}: {percent(stroke.chance or 0)}."
         caption += f" Adjusted for {listed(rest)}." if rest else ""
         figure = _blank((3, 2.4))
         paint_link(figure.subplots(), view, x, y, given, colour_of(stroke.sign))
@@ -170,10 +180,11 @@ def _links(outline: Outline) -> Iterator[str]:
     yield "</div>"
 
 
-def _gaps(table: Table | None) -> list[Section]:
-    if table is None or not table._gaps:
+def _gaps(table: Table | None, columns: Sequence[Label]) -> list[Section]:
+    gaps = [it for it in table._gaps.items() if it[0] in columns] if table else []
+    if table is None or not gaps:
         return []
-    gaps = sorted(table._gaps.items(), key=lambda item: -item[1])
+    gaps.sort(key=lambda item: -item[1])
     rows = [[plain(name), f"{count:,}", percent(count / table.n_rows)] for name, count in gaps]
     meaning = (
         "These cells were missing, and were imputed. That is right only if a gap does not depend "

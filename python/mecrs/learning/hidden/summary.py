@@ -43,6 +43,25 @@ _REMARKS = {
 }
 
 
+def likely_pairs(draws: AncestralDraws, least: float) -> list[Link]:
+    """The pairs with at least this chance of any edge, likeliest first."""
+    arcs, double = draws.findings.arcs, draws.double.chances
+    whole, order = (arcs + arcs.T + double).clip(max=1), np.arange(len(arcs))
+    leads = (arcs > arcs.T) | ((arcs == arcs.T) & (order[:, None] < order))
+    pairs = [
+        Link(x, y, *(float(it[x, y]) for it in (whole, arcs, arcs.T, double)))
+        for x, y in np.argwhere((whole >= least) & (whole > 0) & leads).tolist()
+    ]
+    return sorted(pairs, key=lambda pair: -round(pair.chance, 9))
+
+
+def verdict(draws: AncestralDraws, pair: Link) -> str:
+    if pair.open >= AGREEMENT * pair.chance:
+        return HIDDEN
+    is_causal = draws.marks.causal[pair.x, pair.y] >= AGREEMENT * pair.chance
+    return CAUSE if is_causal else OPEN
+
+
 class HiddenSummary(PosteriorSummary):
     """A `Link` here has the chance of any edge, and of that the arcs each way and x ↔ y."""
 
@@ -59,20 +78,10 @@ class HiddenSummary(PosteriorSummary):
 
     @cached_property
     def _pairs(self) -> list[Link]:
-        arcs, double = self._draws.findings.arcs, self._draws.double.chances
-        whole, order = (arcs + arcs.T + double).clip(max=1), np.arange(len(arcs))
-        leads = (arcs > arcs.T) | ((arcs == arcs.T) & (order[:, None] < order))
-        pairs = [
-            Link(x, y, *(float(it[x, y]) for it in (whole, arcs, arcs.T, double)))
-            for x, y in np.argwhere((whole >= POSSIBLE) & leads).tolist()
-        ]
-        return sorted(pairs, key=lambda pair: -round(pair.chance, 9))
+        return likely_pairs(self._draws, POSSIBLE)
 
     def _verdict(self, pair: Link) -> str:
-        if pair.open >= AGREEMENT * pair.chance:
-            return HIDDEN
-        is_causal = self._draws.marks.causal[pair.x, pair.y] >= AGREEMENT * pair.chance
-        return CAUSE if is_causal else OPEN
+        return verdict(self._draws, pair)
 
     def _remark(self, pair: Link) -> str:
         if self._verdict(pair) == CAUSE:
