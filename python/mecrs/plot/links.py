@@ -45,7 +45,7 @@ def adjusted_rows(view: View, x: int, y: int, given: Sequence[int]) -> AdjustedR
     centred = outcomes - outcomes.mean(axis=1, keepdims=True)
     slopes = np.linalg.lstsq(np.vstack([own, others]).T, centred.T, rcond=1e-8)[0].T
     # Of several levels, the one that x tells most about is shown.
-    best = int((slopes[:, : len(own)] @ own).var(axis=1).argmax())
+    best = int(np.abs(slopes[:, : len(own)] @ own).sum(axis=1).argmax())
     left = outcomes[best] - slopes[best, len(own) :] @ others
     level = _codes(view, y).index(levels[best]) if is_share else None
     return AdjustedRows(view.sample[x, seen], left, level)
@@ -80,10 +80,13 @@ def paint_link(ax: Axes, view: View, x: int, y: int, given: Sequence[int], colou
         style: dict[str, Any] = {"ms": 2.5, "mew": 0, "alpha": 0.4, "rasterized": True}
         ax.plot(places[dots] + shifts, values[dots], "o", color=_DOT_COLOUR, **style)
     parts = [groups == group for group in np.unique(groups)]
+    # Scaled first, so that no square overflows.
+    scale = np.abs(values).max(initial=0) or 1
+    spread = scale * (values / scale).std()
     ax.errorbar(
         [np.median(places[part]) for part in parts],
         [values[part].mean() for part in parts],
-        [2 * values.std() / part.sum() ** 0.5 for part in parts],
+        [2 * spread / part.sum() ** 0.5 for part in parts],
         fmt="o" if view.is_nominal[x] else "o-",
         color=colour,
         markersize=4,
