@@ -1,5 +1,6 @@
 """Fits the docstrings, which are written for `help`, to the manual's site."""
 
+import importlib
 import re
 from typing import Any
 
@@ -16,6 +17,12 @@ class Docstrings(griffe.Extension):
         if obj.docstring is not None:
             text = _EXAMPLE.sub(r"```pycon\n\g<0>\n```", obj.docstring.value)
             obj.docstring.value = _SHARED.sub(_one_each, text)
+
+    def on_function_instance(self, *, func: griffe.Function, **_: Any) -> None:
+        """A reader wants the value of a default, and not the name of its constant."""
+        for parameter in func.parameters:
+            if (name := str(parameter.default)).isidentifier() and name.isupper():
+                parameter.default = repr(getattr(importlib.import_module(func.module.path), name))
 
 
 def _one_each(entry: re.Match[str]) -> str:

@@ -35,9 +35,14 @@ def breaks(old, new):
 
 @pytest.mark.parametrize("name", ["0.1", "3af45d7"])
 def test_the_released_surface_is_still_there(name):
-    """`precision` has a default for each method, which for the released ones is the old one."""
-    by_method = ["mecrs learn: --precision", "mecrs.learn: precision"] * (name == "3af45d7")
-    assert sorted(breaks(SURFACES[name], release.surface())) == by_method
+    """`precision` has a default for each method, which for the released ones is the old one. The
+    default `version` of a run is the present release."""
+    moved = [
+        "mecrs learn: --precision",
+        "mecrs.LearningSettings: version",
+        "mecrs.learn: precision",
+    ]
+    assert sorted(breaks(SURFACES[name], release.surface())) == moved * (name == "3af45d7")
     assert mecrs.learn([[1.5, 2.5], [2.5, 0.5]] * 20, method="mcmc").settings.precision == 0.01
 
 

@@ -6,6 +6,7 @@ import io
 import json
 import pickle
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -101,7 +102,11 @@ def test_the_call_that_wrote_an_old_checkpoint_goes_on_with_its_chain(tmp_path):
         assert json.loads(file["mecrs_metadata"].item())["format_version"] == 1
     call = {"space": SPACE, "draws": release.DRAWS, "statistics": EDGES, "seed": 1}
     assert mecrs.sample(**call).settings.moves == "redraw"
-    assert_same(mecrs.sample(**call, checkpoint=path), mecrs.sample(**call, moves="operators"))
+    resumed, fresh = mecrs.sample(**call, checkpoint=path), mecrs.sample(**call, moves="operators")
+    assert_same(resumed, fresh, release.DRAWS)
+    assert (resumed.n_draws, resumed.steps) == (fresh.n_draws, fresh.steps)
+    # The settings name the release that began the run.
+    assert resumed.settings == replace(fresh.settings, version="0.1.0")
 
 
 def test_an_old_space_has_no_bound_on_parents():

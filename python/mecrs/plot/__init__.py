@@ -10,7 +10,7 @@ from .drawing import consensus, graph, write_picture
 from .effects import effect
 from .page import report
 from .posterior import edges
-from .response import response
+from .responses import response
 from .web_page import write_report
 
 # The name under which `graph` was first released.
