@@ -107,13 +107,15 @@ class Correlations:
         counts = np.array([1] * (rank + 1) + [self.rows - rank - 1], dtype=np.uint32)
         columns = np.pad(columns * spreads[:, None], ((0, 0), (0, 1)))[:, counts > 0]
         notes = [_ONLY_MATRIX] + [_MENDED.format(self.rows)] * bool(lost > _ASYMMETRY)
+        notes += [_NO_UNITS] * bool((spreads == 1).all())
         return columns, counts[counts > 0], notes
 
 
 _ONLY_MATRIX = (
-    "Only correlations were given, so the rows could not be checked for outliers, curves or order "
+    "Only a matrix was given, so the rows could not be checked for outliers, curves or order "
     "in time."
 )
+_NO_UNITS = "Correlations have no units, so effects are in standard deviations."
 _MENDED = "No table of {:,} rows has quite this matrix, as if it was rounded. The nearest was used."
 
 

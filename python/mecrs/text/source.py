@@ -72,7 +72,7 @@ class Source:
 
     def line_at(self, offset: int) -> int:
         """The number of the line that holds this character."""
-        last, line = self._counted
+        last, line = self._counted if 2 * offset > self._counted[0] else (0, 1)
         line += self.text.count("\n", last, offset) - self.text.count("\n", offset, last)
         self._counted = offset, line
         return line

@@ -27,6 +27,7 @@ _STRICT = b"http://purl.oclc.org/ooxml/"
 _ESCAPED = re.compile("_x(00[01][0-9A-Fa-f])_")
 # A lone cell this many rows or columns beyond all others was typed by accident.
 _FAR = 5000
+_NUMBERS = {int, float}
 
 
 @dataclass
@@ -65,17 +66,15 @@ class Workbook:
         """A sheet's values. Formulas give those that were last saved."""
         sheet, size, checked = Sheet(part.title), 0, 0
         with part._get_source() as file:
-            parser = self._parser(part, file, sheet)
-            for number, cells in parser.parse():
+            parser = self._parser(part, file)
+            for number, cells, elements in parser.parse():
                 if not len(sheet.rows) < number <= _SHEET_ROWS:
                     raise ValueError("its rows are out of order, or more than the format allows")
-                filled = [cell for cell in cells if cell["value"] is not None]
-                row = [None] * max((cell["column"] for cell in filled), default=0)
-                for cell in filled:
-                    if isinstance(value := cell["value"], str):
-                        value = _text(value)
-                        size += len(value or "")
-                    row[cell["column"] - 1] = value
+                row = [cell["value"] for cell in cells]
+                if not set(map(type, row)) <= _NUMBERS:
+                    size += _tidy(sheet, row, cells, elements)
+                if row and cells[-1]["column"] != len(row):
+                    row = _in_their_columns(row, cells)
                 while row and row[-1] is None:
                     row.pop()
                 sheet.rows += [[]] * (number - len(sheet.rows) - 1) + [row]
@@ -97,7 +96,9 @@ class Workbook:
         if sheet.stray:
             raise source.error(*sheet.stray)
         rows, width = sheet.rows, max(map(len, sheet.rows))
-        margin = min(next(at for at, it in enumerate(row) if it is not None) for row in rows if row)
+        margin = next(
+            at for at in range(width) if any(len(it) > at and it[at] is not None for it in rows)
+        )
         source.text = "".join(
             delimiter.join(map(spell, row[margin:])) + delimiter * (width - len(row)) + "\n"
             if row
@@ -106,8 +107,9 @@ class Workbook:
         )
         return source
 
-    def _parser(self, part: Any, file: IO[bytes], sheet: Sheet) -> Any:
-        """openpyxl's public rows show neither merged cells nor a formula that has no value."""
+    def _parser(self, part: Any, file: IO[bytes]) -> Any:
+        """It gives each row's number, cells and elements. openpyxl's public rows show neither
+        merged cells nor a formula that has no value."""
         book = self._book
         parser = optional("openpyxl.worksheet._reader").WorkSheetParser(
             file,
@@ -117,20 +119,8 @@ class Workbook:
             book._date_formats,
             book._timedelta_formats,
         )
-        parse_cell = parser.parse_cell
-
-        def watched(element: Any) -> Any:
-            cell = parse_cell(element)
-            if cell["data_type"] == "e":
-                told = f"the cell {_name(cell['row'], cell['column'])} shows an error; mend it"
-                sheet.error = sheet.error or (cell["row"], told)
-            elif cell["value"] is None and _is_uncomputed(element) and not sheet.uncomputed:
-                name = _name(cell["row"], cell["column"])
-                told = f"the formula in {name} has no value; open the workbook and save it"
-                sheet.uncomputed = cell["row"], told
-            return cell
-
-        parser.parse_cell = watched
+        parse_row = parser.parse_row
+        parser.parse_row = lambda element: (*parse_row(element), list(element))
         return parser
 
 
@@ -177,16 +167,31 @@ def opened(
         ) from None
 
 
-def _text(cell: str) -> str | None:
-    """Padding does not show in a sheet."""
-    if "_x00" in cell:
-        cell = _ESCAPED.sub(lambda found: chr(int(found[1], 16)).strip("\0"), cell)
-    return cell.strip() or None
+def _tidy(sheet: Sheet, row: list[Any], cells: list[Any], elements: list[Any]) -> int:
+    """Strips the texts, whose padding does not show, notes faults, and returns their length."""
+    size = 0
+    for at, value in enumerate(row):
+        if type(value) is str:
+            if "_x00" in value:
+                value = _ESCAPED.sub(lambda found: chr(int(found[1], 16)).strip("\0"), value)
+            row[at], size = value.strip() or None, size + len(value)
+            if not sheet.error and cells[at]["data_type"] == "e":
+                sheet.error = _fault(cells[at], "the cell {} shows an error; mend it")
+        # A formula that gave an empty text has the type "str".
+        elif value is None and not sheet.uncomputed and elements[at].get("t") != "str":
+            told = "the formula in {} has no value; open the workbook and save it"
+            is_formula = elements[at].find(_MAIN + "f") is not None
+            sheet.uncomputed = _fault(cells[at], told) if is_formula else None
+    return size
 
 
-def _is_uncomputed(cell: Any) -> bool:
-    """A formula that gave an empty text has the type "str"."""
-    return cell.get("t") != "str" and cell.find(_MAIN + "f") is not None
+def _in_their_columns(values: list[Any], cells: list[Any]) -> list[Any]:
+    filled = {cell["column"]: it for cell, it in zip(cells, values, strict=True) if it is not None}
+    return list(map(filled.get, range(1, max(filled, default=0) + 1)))
+
+
+def _fault(cell: Any, told: str) -> tuple[int, str]:
+    return cell["row"], told.format(_name(cell["row"], cell["column"]))
 
 
 def _name(row: int, column: int) -> str:

@@ -63,7 +63,7 @@ def offer_of_arff(source: Source) -> Offer:
     # Blank lines stand for the declarations, so that each row keeps its line.
     above = source.line_at(start) - 1
     text = replace(source, text="\n" * above + rows)
-    body = Body(text, Layout(",", names, None, above, len(text.text), []), ".", notes)
+    body = Body(text, Layout(",", names, None, above, len(text.text), [], above + 1), ".", notes)
 
     def fetch(positions: list[int]) -> list[Given]:
         body.kinds.update({names[at]: "discrete" for at in positions if types[at] not in _NUMERIC})

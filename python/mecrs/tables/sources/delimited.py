@@ -72,7 +72,7 @@ class Body:
     def __init__(self, source: Source, layout: Layout, decimal: str, notes: Notes) -> None:
         self.source, self.layout, self.decimal, self.notes = source, layout, decimal, notes
         self.width = len(layout.names)
-        self.first_line = source.line_at(layout.start)
+        self.first_line = layout.line
         header = layout.header
         self.header_text = source.text[header.start : header.end] if header else None
         self.blank_row = re.compile(rf'\n[ \t\xa0"{layout.delimiter}]*\n')
@@ -85,7 +85,7 @@ class Body:
     def fetch(self, positions: list[int]) -> list[Given]:
         """The columns at these positions: as numbers if they hold nothing else, or as text."""
         layout = self.layout
-        require_room(self.source.text.count("\n", layout.start, layout.end), len(positions))
+        require_room(self.source.line_at(layout.end) - self.first_line, len(positions))
         numeric = [at for at in positions if self._looks_numeric(at)]
         columns = self._read(numeric, sorted(set(positions) - set(numeric)))
         # A column that turned out to hold words is read again, for the spelling of its numbers.
@@ -115,11 +115,14 @@ class Body:
         while offset < self.layout.end:
             end = text.index("\n", min(offset + CHUNK_CHARACTERS, self.layout.end - 1)) + 1
             chunk = text[offset:end].rstrip("\n") + "\n"
-            if plain := self._plain(chunk, numeric, textual):
+            n_lines = chunk.count("\n")
+            if plain := self._plain(chunk, n_lines, numeric, textual):
                 numbers, words = plain
-                self.places.lines.append(range(line, line + chunk.count("\n")))
+                self.places.lines.append(range(line, line + n_lines))
+                n_lines += end - offset - len(chunk)
             else:
                 numbers, words, end = self._careful(offset, end, line, numeric, textual)
+                n_lines = text.count("\n", offset, end)
             for at in set(numeric) - set(numbers):
                 del pieces[at]
             numeric = list(numbers)
@@ -127,19 +130,20 @@ class Body:
                 pieces[at].append(values)
             for at, found in words.items():
                 pieces[at].append(coders[at].codes(found))
-            offset, line = end, line + text.count("\n", offset, end)
+            offset, line = end, line + n_lines
         joined = {at: p[0] if len(p) == 1 else np.concatenate(p) for at, p in pieces.items()}
         return {at: Coded(v, list(coders[at])) if at in coders else v for at, v in joined.items()}
 
     def _plain(
-        self, chunk: str, numeric: list[int], textual: list[int]
+        self, chunk: str, n_lines: int, numeric: list[int], textual: list[int]
     ) -> tuple[dict[int, NDArray[Any]], dict[int, Sequence[str]]] | None:
         """The numbers and the words of a chunk with one full row a line, or None for any other."""
         delimiter = self.layout.delimiter
         framed = "\n" + chunk
         if (
             not textual
-            and (block := plain_text.level_numbers(chunk, delimiter, self.width)) is not None
+            and (block := plain_text.level_numbers(chunk, delimiter, n_lines, self.width))
+            is not None
         ):
             return {at: block[at] for at in numeric}, {}
         if "#" in chunk and "\n#" in framed:
@@ -153,7 +157,7 @@ class Body:
         first = row_at(chunk, 0, delimiter)
         if first is None or not self.width <= len(first[0]) <= 2 * self.width + 100:
             return None
-        shape = chunk.count("\n"), len(first[0])
+        shape = n_lines, len(first[0])
         words = {}
         try:
             numbers = self._plain_numbers(framed, shape, numeric) if numeric else {}

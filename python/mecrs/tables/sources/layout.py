@@ -29,6 +29,8 @@ class Layout:
     start: int
     end: int
     sample: list[list[str]]
+    # The line at `start`.
+    line: int
 
 
 def find_layout(
@@ -71,7 +73,7 @@ def find_layout(
     sample += (
         grid.sample[1:-1] if len(text) > 20_000 else [r.cells for r in body[3:] if r.start < end]
     )
-    return Layout(grid.delimiter, names, header, body[0].start, end, sample)
+    return Layout(grid.delimiter, names, header, body[0].start, end, sample, body[0].line)
 
 
 def _archived_table(text: str, notes: Notes) -> str:

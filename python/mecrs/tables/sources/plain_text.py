@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def level_numbers(chunk: str, delimiter: str, width: int) -> NDArray[np.uint8] | None:
+def level_numbers(chunk: str, delimiter: str, n_rows: int, width: int) -> NDArray[np.uint8] | None:
     """The columns of a chunk whose every cell is one or two digits, or None for any other.
 
     Discrete data mostly comes so, and this is several times as fast as a general parser.
     """
-    n_rows = chunk.count("\n")
     if len(chunk) > 3 * n_rows * width or not chunk.isascii():
         return None
     data = np.frombuffer(b"\n\n" + chunk.encode(), dtype=np.uint8)

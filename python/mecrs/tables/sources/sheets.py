@@ -39,7 +39,7 @@ def offer_of_sheet(
         if chosen.uncomputed and (chosen.uncomputed[0] < len(chosen.rows) or not is_table):
             raise Source(path, fault=InvalidDataError).error(*chosen.uncomputed)
         filled = [] if chosen.stray else _fill_merged(chosen)
-        texts = {cell for row in chosen.rows for cell in row if isinstance(cell, str)}
+        texts = {cell for row in chosen.rows for cell in row if type(cell) is str}
         # The mark is that of the numbers that are held as text, and the others are spelt to match.
         mark = decimal or ("," if decimal_marks(texts) == {","} else ".")
         source = book.as_text(chosen, partial(_cell, mark), "\t")
@@ -74,10 +74,10 @@ def _fill_merged(sheet: workbook.Sheet) -> list[str]:
 
 
 def _cell(decimal: str, value: object) -> str:
+    if isinstance(value, float):
+        return repr(value) if decimal == "." else repr(value).replace(".", decimal)
     if isinstance(value, str):
         return quoted(" ".join(value.split()))
     if isinstance(value, datetime.timedelta):
-        value = value.total_seconds()
-    if isinstance(value, float):
-        return repr(value).replace(".", decimal)
+        return _cell(decimal, value.total_seconds())
     return "" if value is None else str(value)
