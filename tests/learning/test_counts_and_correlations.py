@@ -148,6 +148,8 @@ def test_tetrads_form_states_its_rows(tmp_path, capsys, text):
         MATRIX.where(TRIANGLE).to_csv(),
         MATRIX.where(TRIANGLE.T).to_csv(),
         MATRIX.to_csv(sep=" ", index_label=False),
+        MATRIX.iloc[::-1].to_csv(),
+        MATRIX.assign(mean=[3.5, 1, 20, 4], about=list("wxyz")).to_csv(),
         TETRAD[4:],
     ],
 )
@@ -164,7 +166,12 @@ def test_a_matrix_with_no_number_of_rows_asks_for_it(tmp_path, capsys, text):
 
 def test_a_matrix_in_memory_is_never_taken_for_rows(tmp_path):
     MATRIX.to_excel(tmp_path / "m.xlsx")
-    for data in (MATRIX, garden(99).cov().to_numpy(), tmp_path / "m.xlsx"):
+    for data in (
+        MATRIX,
+        garden(99).cov().to_numpy(),
+        garden(99).assign(k=1).corr(),
+        tmp_path / "m.xlsx",
+    ):
         with pytest.raises(InvalidDataError, match="holds correlations or covariances"):
             learn(data)
     with pytest.raises(InvalidDataError, match="holds correlations or covariances"):

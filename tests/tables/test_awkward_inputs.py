@@ -120,6 +120,11 @@ def test_brackets_and_a_last_minus_that_are_no_sign(read):
         assert read(FRAME.to_csv(index=False).replace("\n", "\n(1),(2),(3)\n", 1)) == Table(FRAME)
 
 
+def test_points_that_may_part_thousands_among_both_decimal_marks(read):
+    with pytest.warns(DataWarning, match="such as 3.086 was read as a decimal mark"):
+        read("a;b;c\n1,5;3.086;0.25\n2,5;2.544;0.5\n0,5;1.100;1.5\n")
+
+
 def test_aligned_numbers_with_a_tab_before_a_name(read):
     rows = "".join(f'{a:<9}{b:<9}{c}\t"car {"xy"[int(a < 0)]}"\n' for a, b, c in FRAME.to_numpy())
     table = read(rows, header_line=0)

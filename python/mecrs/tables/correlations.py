@@ -153,28 +153,35 @@ class NotRowsError(InvalidDataError):
 
 
 def refuse_matrix(columns: Mapping[Label, Column], offer: Offer) -> None:
-    """Raises NotRowsError if these columns, less one of row names, are a matrix of covariances."""
-    first = next(iter(columns.values()))
-    if (size := length_of(first)) not in (len(columns), len(columns) - 1):
+    """Raises NotRowsError if these columns are a matrix of covariances.
+
+    Rows that are named as columns are may be in any order, and beside means and the like.
+    """
+    texts = (column for column in columns.values() if isinstance(column, Coded))
+    first = next(texts, next(iter(columns.values())))
+    if (size := length_of(first)) > 2 * len(columns):
         return
-    names, row_names = list(columns)[-size:], offer.row_names
-    if size < len(columns):
-        row_names = (
-            [first.levels[at] for at in first.codes]
-            if isinstance(first, Coded) and first.levels
-            else None
-        )
-        if row_names is None and not str(next(iter(columns))).startswith("Unnamed"):
-            return
-    numbers = [it.values for name in names if isinstance(it := columns[name], Numbers)]
-    is_named = row_names is not None and list(map(str, row_names)) == list(map(str, names))
-    if len(numbers) == size and is_covariance(matrix := np.array(numbers), is_named=is_named):
-        raise NotRowsError.of(offer.place.path, matrix, names, None)
+    numbers = {name: it.values for name, it in columns.items() if isinstance(it, Numbers)}
+    row_names = () if offer.row_names is None else offer.row_names
+    if isinstance(first, Coded) and first.levels:
+        row_names = [first.levels[at] for at in first.codes]
+    places = {str(name).casefold(): at for at, name in enumerate(row_names)}
+    names = [name for name in numbers if str(name).casefold() in places]
+    rows = [places[str(name).casefold()] for name in names]
+    if not (is_named := 2 * len(names) > max(size, len(numbers), 2)):
+        names = [name for name in numbers if not str(name).startswith("Unnamed")]
+        rows = list(range(size))
+    if len(names) == len(rows) and len(numbers) + 1 >= len(columns) * (not is_named):
+        matrix = np.array([numbers[name][rows] for name in names]).T
+        if is_covariance(matrix, is_named=is_named):
+            raise NotRowsError.of(offer.place.path, matrix, names, None)
 
 
 def is_covariance(matrix: Matrix, *, is_named: bool) -> bool:
     """`is_named` says that the rows have the names of the columns."""
-    if is_named and (np.diag(matrix) == 1).all() and not (np.abs(matrix) > 1 + _ASYMMETRY).any():
+    # A constant column has NaN for all its correlations.
+    ones, gaps = np.diag(matrix) == 1, np.isnan(np.diag(matrix))
+    if is_named and ones.any() and (ones | gaps).all() and not (abs(matrix) > 1 + _ASYMMETRY).any():
         return True
     # Two rows, or a few whole numbers, are too easily symmetric by chance.
     is_telling = is_named or len(matrix) > 4 or (len(matrix) > 2 and bool((matrix % 1 > 0).any()))
@@ -190,7 +197,7 @@ def _fault_of(matrix: Matrix, names: Sequence[Label]) -> str | None:
     spreads = np.sqrt(np.diag(matrix))
     scaled = matrix / spreads / spreads[:, None]
     if len(flat := np.flatnonzero(~((spreads > 1e-150) & (spreads < 1e150)))):
-        return f"the variance of {shown(names[flat[0]])} must be a number above 0; leave it out"
+        return f"the variance of {shown(names[flat[0]])} must be above 0; mend it or leave it out"
     faults = {
         "is missing or infinite": ~np.isfinite(scaled),
         "differs from its mirror image": np.abs(scaled - scaled.T) > _ASYMMETRY,

@@ -24,7 +24,7 @@ _TOKEN = re.compile(
     r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|(%.*)|([{}]|[^\s,{}%'"][^\s,{}%]*)|(['"])"""
 )
 _ESCAPE = re.compile(r"\\(.)")
-_NOT_PLAIN = re.compile(r"""^[^\n'"{% \t#]*['"{% \t#].*""", re.M)
+_NOT_PLAIN = re.compile(r"""^[^\s'"{%#]*(?:['"{%#]|[^\S\n]).*""", re.M)
 _PLAIN = re.compile(r"[\w.+?-]+")
 _NUMERIC = ("numeric", "real", "integer")
 

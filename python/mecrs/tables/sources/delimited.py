@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...advice import argument
 from ...graphs.labels import Label
-from ...text.numbers import decimal_marks, is_number, is_plain_number
+from ...text.numbers import decimal_marks, is_number, is_plain_number, number_in
 from ...text.rows import bad_quote, row_at, trimmed
 from ...text.source import Source, excerpt
 from .. import cells
@@ -48,22 +48,23 @@ def _decimal_mark(layout: Layout, notes: Notes) -> str | None:
     """The mark that the sampled numbers call for, if they do."""
     sample = [cell for row in layout.sample for cell in row if not cell.isdecimal()]
     marks = decimal_marks(sample)
-    if "." in marks:
+    if marks == {"."}:
         return "."
-    either = next((c for c in sample if "." in c and is_plain_number(c, ".")), None)
+    points = [cell for cell in sample if "." in cell and is_plain_number(cell, ".")]
     # Between commas, a bare 1.234 is a program's decimal whatever a quoted "1,5" may be.
-    if either and layout.delimiter == ",":
+    if (points or "." in marks) and layout.delimiter == ",":
         return "."
-    if marks:
+    if marks == {","}:
         notes.add("Commas in numbers were read as decimal marks.")
         return ","
-    if either and layout.delimiter == ";":
+    either = next((cell for cell in points if number_in(cell, ",")), None)
+    if either and (marks or layout.delimiter == ";"):
         notes.add(
             f"The point in numbers such as {either} was read as a decimal mark. If it separates "
             "thousands, pass " + argument("decimal", ",") + ".",
             warn=True,
         )
-    return None
+    return "." if marks else None
 
 
 class Body:

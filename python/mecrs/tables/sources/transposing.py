@@ -27,20 +27,22 @@ _NAMES_A_GENE = re.compile(r"ens[a-z]*g\d|ilmn_\d|.*_at$", re.I)
 
 
 def transposed(offer: Offer) -> Offer:
-    """The rows as columns, named by the row names or else by a first column of text."""
+    """The rows as columns, named by the row names or else by a column of text."""
     headings = offer.names
     if offer.row_names is None and not isinstance(headings[0], int):
         offer.kinds[headings[0]] = "discrete"
-    columns = dict(enumerate(offer.fetch(list(range(len(headings))))))
+    columns = dict(enumerate(map(_tidied, offer.fetch(list(range(len(headings)))))))
     names: list[Any] = list(range(length_of(columns[0])))
     if offer.row_names is not None:
         names = list(offer.row_names)
     elif isinstance(columns[0], Coded) and not all(map(is_number, _texts(columns[0], "."))):
-        names = [cells.text_in(cells.tidied(name)) for name in _texts(columns.pop(0), ".")]
+        names = [cells.text_in(name) for name in _texts(columns.pop(0), ".")]
     elif _HEADS_VARIABLES.fullmatch(str(headings[0])) or str(headings[0]).startswith("Unnamed"):
         names = _texts(columns.pop(0), ".")
     # Among cases that hold numbers, a column of words describes the variables.
     wordy = [at for at, it in columns.items() if _is_wordy(it)]
+    if len(wordy) == 1 and names[:1] == [0]:
+        names = _texts(columns.pop(wordy.pop()), ".")
     if wordy and 2 * len(wordy) < len(columns):
         named = columns_named([headings[at] for at in wordy])
         offer.notes.add(f"Left out the file's {named}: words on the variables.", warn=True)
@@ -80,6 +82,13 @@ def note_variables_in_rows(offer: Offer, columns: Mapping[Label, Column]) -> Non
             + ".",
             warn=True,
         )
+
+
+def _tidied(column: Given) -> Given:
+    if not isinstance(column, Coded) or column.declared:
+        return column
+    texts = list(map(cells.tidied, column.levels))
+    return column.renamed(texts, list(dict.fromkeys(texts)))
 
 
 def _is_wordy(column: Given) -> bool:
