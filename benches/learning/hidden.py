@@ -47,7 +47,7 @@ def judged(job: Job, **how: Any) -> Counter[str]:
     world = worlds.draw(*job)
     posterior, _ = learned(world.columns, hidden=True, **how)
     arcs, double, shown = true_marks(world)
-    links, arrows, hidden = (posterior.edges(it).values for it in ("adjacent", "arc", "confounded"))
+    links, arrows, hidden = (posterior.edges(it).values for it in ("adjacent", "compelled", "confounded"))
     said, loaded = np.triu(hidden >= SURE), world.loadings != 0
     return World({}, arcs).tally(links, arrows) + Counter(
         hidden=int(said.sum()),
@@ -81,7 +81,7 @@ def simulated(options: Options) -> Rows:
     if options.data is not None and options.wants("danube-floods"):
         posterior, _ = learned(options.data / "real" / "danube-floods.csv.gz", hidden=True)
         truth = real.arcs_in(options.data / "real" / "danube.truth.csv", posterior.vertices)
-        found = (posterior.edges(kind).values for kind in ("adjacent", "arc"))
+        found = (posterior.edges(kind).values for kind in ("adjacent", "compelled"))
         told = as_text(World({}, truth).tally(*found))
         yield remark("danube-floods", f"{told}; {len(posterior.factors)} factors")
 

@@ -24,7 +24,7 @@ Job = tuple[str, int, int]
 _KINDS = ("series", "curved", "holes", "gaps", "seasons", "panel")
 _STEPS, _SUBJECTS, _WARM_UP = 1000, 100, 100
 _EDGES_A_COLUMN = np.array([1.0, 0.7, 0.3])
-_CURVES = (np.tanh, np.abs, lambda z: np.maximum(z, 0), lambda z: 1.5 * np.exp(-(z**2)))
+_CURVES = (lambda z: np.tanh(2 * z), np.abs, lambda z: np.maximum(z, 0), lambda z: np.exp(-(z**2)))
 _HORIZONS = (0, 1, 2, 3, 5)
 
 
@@ -72,20 +72,31 @@ def _slopes(p: int, rng: np.random.Generator) -> Floats:
             return np.asarray(slopes)
 
 
+def _curved(noise: Floats, slopes: Floats, rng: np.random.Generator) -> Floats:
+    """Half the edges bend. Each curve is laid over its cause's range, as the last pass found it."""
+    edges = np.argwhere(slopes.transpose(2, 0, 1)).tolist()
+    curves = [None if x == y or rng.random() < 0.5 else rng.integers(4) for y, _, x in edges]
+    usual, (means, scales) = np.random.default_rng(0).normal(size=9999), np.zeros((2, len(slopes[0])))
+    moments, scales = [(it(usual).mean(), it(usual).std()) for it in _CURVES], scales + 1.5
+    for _ in range(3):
+        values = noise[:, 0].copy()
+        for t in range(2, len(values)):
+            for (y, lag, x), at in zip(edges, curves, strict=True):
+                z = values[t - lag, x]
+                if at is not None:
+                    z = 1.5 * (_CURVES[at]((z - means[x]) / scales[x]) - moments[at][0]) / moments[at][1]
+                values[t, y] += slopes[lag, x, y] * z
+        means, scales = values.mean(axis=0), values.std(axis=0)
+    return values[:, None]
+
+
 def draw(kind: str, seed: int, p: int) -> Series:
     rng = np.random.default_rng([seed, p, _KINDS.index(kind)])
     slopes, subjects = _slopes(p, rng), _SUBJECTS if kind == "panel" else 1
     steps = _STEPS // subjects
     values = rng.normal(size=(_WARM_UP + steps, subjects, p))
     if kind == "curved":
-        edges = [
-            (lag, x, y, rng.integers(-4, 4)) for y, lag, x in np.argwhere(slopes.transpose(2, 0, 1))
-        ]
-        for t in range(2, len(values)):
-            for lag, x, y, curve in edges:
-                z = values[t - lag, :, x]
-                z = z if curve < 0 or x == y else 2 * _CURVES[curve](z / 1.5)
-                values[t, :, y] += slopes[lag, x, y] * z
+        values = _curved(values, slopes, rng)
     else:
         now = np.linalg.inv(np.eye(p) - slopes[0])
         for t in range(2, len(values)):

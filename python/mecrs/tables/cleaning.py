@@ -141,7 +141,7 @@ def _drafted(offer: Offer, request: Request) -> Draft:
     if not (chosen := [name for name in chosen if name not in keys]):
         raise InvalidDataError(f"the table has nothing but {columns_named(keys)}")
     extra = keys + ([] if target_column is None else [target_column])
-    offer.kinds.update(kinds | dict.fromkeys(extra, "targets"))
+    offer.kinds.update(kinds | dict.fromkeys(extra, "targets") | dict.fromkeys(keys, "discrete"))
     require_columns(len(chosen))
     tally = counts_column(request, offer.names)
     if tally in (*keys, target_column) and tally is not None:

@@ -50,15 +50,20 @@ class Window(NamedTuple):
         return completed(parts, np.random.default_rng(0))
 
     def needs_last_lag(self) -> bool:
+        """Whether the last lag tells of some column now, along a line or, if there is room, a V."""
         numbers, p = self.numbers(), self.p
-        gram = numbers @ numbers.T
-        freedom = numbers.shape[1] - self.nuisance.n_parameters - (len(gram) - p)
-        fit = bias.autoregression(gram, p, max(freedom, 1), np.empty(0))
-        doubts = np.linalg.inv(gram[p:, p:] + 1e-6 * np.eye(len(gram) - p)).diagonal()[-p:]
-        squares = fit.slopes[:, -p:] ** 2 / doubts / fit.covariance.diagonal()[:, None].clip(1e-6)
+        lags = np.arange(p * self.lags) // p
+        if numbers.shape[1] >= 2 * _ROWS_A_TERM * len(lags):
+            bends = self.nuisance.left_of(np.abs(numbers[p:]))
+            numbers, lags = np.vstack([numbers, bends]), np.tile(lags, 2)
+        gram, last = numbers @ numbers.T, lags == self.lags - 1
+        freedom = numbers.shape[1] - self.nuisance.n_parameters - len(lags)
+        slopes, covariance = bias.autoregression(gram, p, max(freedom, 1), np.empty(0))
+        doubts = np.linalg.inv(gram[p:, p:] + 1e-6 * np.eye(len(lags))).diagonal()
+        squares = (slopes**2 / doubts / covariance.diagonal()[:, None].clip(1e-6))[:, last]
         gaps = self.table._gaps
         seen = np.array([1 - gaps.get(name, 0) / len(self.table) for name in self.table.names[:p]])
-        strongest = (squares * np.outer(seen, seen)).max()
+        strongest = (squares * np.outer(seen, np.resize(seen, last.sum()))).max()
         return bool(strongest > max(_SURPRISE + 4 * math.log(p), _WEAKEST * freedom))
 
 

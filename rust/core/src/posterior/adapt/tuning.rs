@@ -83,6 +83,8 @@ pub(crate) struct Tuning {
     pub subsample_cooling: Cooling,
     pub subsample_warm_up: usize,
     pub subsample_edge_moves: usize,
+    /// With lags, the first search begins again so many times.
+    pub restarts_with_lags: usize,
     /// The most work of the one search for parents that act only together.
     pub work_of_pairs: f64,
     /// With hidden causes, a chain goes on from the subsample's DAG. It warms from this power of the
@@ -135,12 +137,13 @@ pub(crate) const TUNING: Tuning = Tuning {
     least_subsample_draws: 32,
     exact_subsample: 3e-4,
     subsample_cooling: Cooling { hottest: 0.12, sweeps: 6, block: 6, cool: f64::INFINITY },
+    restarts_with_lags: 30,
     subsample_edge_moves: 3,
     subsample_warm_up: 8,
     work_of_pairs: 2e9,
     ancestral_hottest: 0.5,
-    ancestral_warm_up: 250,
-    ancestral_moves: 100,
+    ancestral_warm_up: 120,
+    ancestral_moves: 50,
 };
 
 /// A move or a kind of search that a run can do without.

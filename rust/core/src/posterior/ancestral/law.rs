@@ -12,6 +12,10 @@ use crate::score::flexible::REFUSED;
 use crate::score::{Column, Scorer};
 use crate::{Edge, Evidence};
 
+/// A double arrow that no arc could replace is this much likelier, in log odds, but never likelier
+/// than an arc for that reason. It was chosen by calibration.
+const NEEDED: f64 = 2.4;
+
 impl Model {
     /// As [`log_weight`](Self::log_weight), for a graph with these arcs and double arrows.
     pub fn ancestral_log_weight(&self, arcs: &[Edge], pairs: &[Edge]) -> f64 {
@@ -31,15 +35,18 @@ pub(crate) struct Law<'a> {
     pub scorer: &'a mut Scorer,
     /// On the rows in which nothing was set, if the experiments call for it.
     observed: Option<(&'a Evidence, Scorer)>,
-    /// The log odds of a double arrow against an arc.
-    log_odds: f64,
+    /// The log odds of a double arrow against an arc: where no arc would say the same, and where one
+    /// would. One price for both would either drown the arcs or hide the double arrows.
+    log_odds: [f64; 2],
 }
 
 impl<'a> Law<'a> {
     pub fn new(model: &'a Model, scorer: &'a mut Scorer, observed: Option<&'a Evidence>) -> Self {
         let chance = model.assumptions.hidden.unwrap_or(0.5);
         let observed = observed.map(|evidence| (evidence, Scorer::new(evidence, 1 << 22)));
-        Self { model, scorer, observed, log_odds: (chance / (1.0 - chance)).ln() }
+        let spare = (chance / (1.0 - chance)).ln();
+        let needed = (spare + NEEDED).min(spare.max(0.0));
+        Self { model, scorer, observed, log_odds: [needed, spare] }
     }
 
     /// The logarithm of prior × likelihood, unless the graph is not allowed.
@@ -64,13 +71,29 @@ impl<'a> Law<'a> {
         model.admits(v, parents).then_some(())?;
         let priors =
             [spouses / 2, spouses.div_ceil(2)].map(|it| model.log_prior(parents.len() + it));
-        let prior = (priors[0] + priors[1] + self.log_odds * spouses as f64) / 2.0;
+        let prior = (priors[0] + priors[1]) / 2.0;
         Some(self.scorer.family(&model.evidence, v, parents.items()) + prior)
     }
 
-    /// What its heads of several vertices add.
+    /// What its heads of several vertices add, and the prior of its double arrows.
     pub(super) fn of_district(&mut self, graph: &MixedGraph, district: &District) -> Option<f64> {
-        district.heads(graph).map(|head| self.of_head(&head?)).sum()
+        let heads = district.heads(graph).map(|head| self.of_head(&head?)).sum::<Option<f64>>()?;
+        let pairs =
+            district.members.iter().flat_map(|x| graph.spouses[x].iter().map(move |y| (x, y)));
+        let price = |(x, y): (usize, usize)| {
+            let is_spare = self.could_be_arc(graph, x, y) || self.could_be_arc(graph, y, x);
+            self.log_odds[usize::from(is_spare)]
+        };
+        Some(heads + pairs.filter(|(x, y)| x < y).map(price).sum::<f64>())
+    }
+
+    /// Whether x → y in place of x ↔ y would say the same, as far as their neighbours tell (Zhang and
+    /// Spirtes, "A transformational characterization of Markov equivalence", UAI 2005).
+    fn could_be_arc(&self, graph: &MixedGraph, x: usize, y: usize) -> bool {
+        let is_shared = |u: usize| u == y || graph.parents[y].has(u) || graph.spouses[y].has(u);
+        graph.parents[x].is_subset(&graph.parents[y])
+            && graph.spouses[x].iter().all(is_shared)
+            && self.model.allows(x, y)
     }
 
     /// Setting a vertex cuts its double arrows, so a head is scored on rows that set none of it.

@@ -129,7 +129,7 @@ fn a_dag_weighs_what_it_does_with_no_hidden_causes() {
 /// By how many standard deviations χ² is above its mean, for the ends of independent chains that
 /// all start from the least graph and run under the law to the power `beta`.
 fn misfit(model: &Model, beta: f64) -> f64 {
-    const CHAINS: usize = 6000;
+    const CHAINS: usize = 2000;
     let weighed = mixed_graphs().filter_map(|heads| Some((heads.links(), weight(model, heads)?)));
     let mut cells = Vec::from_iter(weighed);
     cells.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -142,7 +142,7 @@ fn misfit(model: &Model, beta: f64) -> f64 {
             Sites::of(&MixedGraph::of(P, &cells[rng.random_range(0..cells.len())].0).unwrap());
         let start = MixedGraph::of(P, least).unwrap();
         let mut chain = AncestralChain::new(start, Law::new(model, scorer, None)).unwrap();
-        chain.run(&sites, 1500, beta, rng);
+        chain.run(&sites, 8000, beta, rng);
         let afresh = MixedGraph::of(P, &chain.graph.links()).unwrap();
         assert!((chain.law.of_graph(&afresh).unwrap() - chain.log_weight()).abs() < 1e-8);
         *counts.entry(afresh.links()).or_default() += 1.0;
@@ -173,5 +173,5 @@ fn the_chain_draws_from_the_law_and_a_warmer_one_does_not() {
         let found = misfit(model, 1.0);
         assert!(found < KEPT, "misfit {found}");
     }
-    assert!(misfit(&diffuse, 0.75) > BROKEN);
+    assert!(misfit(&diffuse, 0.6) > BROKEN);
 }

@@ -1,5 +1,6 @@
 //! The law to be sampled: a DAG weighs the product over its vertices of prior × likelihood.
 
+mod changes;
 mod graph;
 mod outcome;
 mod reach;
@@ -15,7 +16,7 @@ pub use self::outcome::{
     COARSEST_PRECISION, DoubleArrows, Doubt, EdgeTable, Goals, Outcome, Start,
 };
 pub(crate) use self::reach::Reach;
-use crate::score::{Scorer, Set};
+use crate::score::{Column, Scorer, Set};
 use crate::{Dag, Error, Evidence, MAX_PARENTS, Result, Stop};
 
 /// The prior weight of a vertex with k parents.
@@ -96,6 +97,7 @@ pub struct Model {
     /// The columns before this one can have parents.
     pub(crate) n_children: usize,
     log_priors: Vec<f64>,
+    changes: Vec<Vec<Column>>,
 }
 
 impl Model {
@@ -125,8 +127,8 @@ impl Model {
                 "the knowledge must have a row and a column for each column of the table",
             );
         }
-        let Some(n_children) = p.checked_sub(assumptions.given) else {
-            return refuse("there are more given columns than columns");
+        let Some(n_children) = p.checked_sub(assumptions.given).filter(|&left| left > 0) else {
+            return refuse("some column must be able to have parents");
         };
         let log_priors = assumptions.prior.log_weights(p);
         let mut model = Self {
@@ -137,6 +139,7 @@ impl Model {
             required: vec![Set::EMPTY; p],
             n_children,
             log_priors,
+            changes: Vec::new(),
         };
         let arcs = model.assumptions.required.iter().flatten().enumerate().filter(|arc| *arc.1);
         for (u, v) in arcs.map(|(at, _)| (at / p, at % p)) {
@@ -151,7 +154,7 @@ impl Model {
         if !is_acyclic(&model.required, 0..p) {
             return refuse("the required edges form a cycle");
         }
-        Ok(model)
+        Ok(Self { changes: model.find_changes(), ..model })
     }
 
     /// The number of vertices.

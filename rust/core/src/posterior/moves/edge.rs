@@ -46,7 +46,7 @@ impl Mover<'_> {
     pub fn edge(&mut self) {
         self.charge(45);
         let bits = self.rng.next_u64();
-        let v = below(self.model.p, bits as u32);
+        let v = below(self.model.n_children, bits as u32);
         let old = self.replica.graph[v];
         let k = old.len();
         let leaving = old.items().get(below(k, (bits >> 32) as u32 & !15)).map(|&u| usize::from(u));

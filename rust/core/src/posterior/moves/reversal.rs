@@ -73,7 +73,7 @@ impl Mover<'_> {
     pub fn reverse(&mut self) {
         self.charge(20);
         let bits = self.rng.next_u64();
-        let v = below(self.model.p, bits as u32);
+        let v = below(self.model.n_children, bits as u32);
         let lower = &self.replica.graph[v];
         if let Some(&u) = lower.items().get(below(lower.len(), (bits >> 32) as u32)) {
             self.reverse_edge(u.into(), v, true);

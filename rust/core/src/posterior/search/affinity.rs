@@ -25,8 +25,11 @@ impl Affinities {
         affinities
     }
 
-    /// Makes the affinity of two vertices at least this strong.
+    /// Makes the affinity of two vertices at least this strong, if both are among its own.
     pub fn raise(&mut self, u: usize, v: usize, strength: f32) {
+        if u.max(v) >= self.0.len() {
+            return;
+        }
         for (from, to) in [(u, v as Column), (v, u as Column)] {
             match self.0[from].iter_mut().find(|known| known.0 == to) {
                 Some(known) => known.1 = known.1.max(strength),

@@ -31,7 +31,7 @@ impl Search<'_> {
     }
 
     fn cool(&mut self, Cooling { hottest, sweeps, block: size, cool }: Cooling) -> Result<()> {
-        let p = self.graph.len();
+        let p = self.climber.model.n_children;
         let mut affinities = Affinities::new(p);
         for v in 0..p {
             self.stop.check()?;

@@ -104,8 +104,8 @@ impl Climber<'_> {
                     continue;
                 }
             }
-            match self.best_removal(v, &now) {
-                Some(less) => now = less,
+            match self.best_removal(v, &now).or_else(|| self.first_change(v, &now, &mut may_add)) {
+                Some(next) => now = next,
                 None => return now,
             }
         }
@@ -118,6 +118,23 @@ impl Climber<'_> {
             now = less;
         }
         now
+    }
+
+    /// The set with a column and its lag more, if that raises the score.
+    #[inline]
+    fn first_change(
+        &mut self,
+        v: usize,
+        now: &Family,
+        mut may_add: impl FnMut(usize) -> bool,
+    ) -> Option<Family> {
+        let model = self.model;
+        model.changes_for(v).iter().map(|&u| usize::from(u)).find_map(|u| {
+            let lag = model.lag_of(u).filter(|_| now.set.len() + 2 <= model.max_parents)?;
+            (!now.set.has(u) && !now.set.has(lag) && may_add(u)).then_some(())?;
+            Some(self.family(v, now.set.with(u).with(lag)))
+                .filter(|it| it.score > now.score + SLACK)
+        })
     }
 
     fn best_removal(&mut self, v: usize, now: &Family) -> Option<Family> {

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 
 use super::climb::{Additions, Climber, Family, SLACK};
 use crate::posterior::model::Parents;
-use crate::score::Set;
+use crate::score::{Column, Set};
 use crate::{Generator, Stop};
 
 /// The search ends after this many passes in all, or this many in a row that gain nothing.
@@ -19,15 +19,16 @@ const MOST_WORK_A_PAIR: f64 = 2000.0;
 
 /// A vertex's parents, and what it would gain from others.
 #[derive(Clone)]
-struct Standing {
+struct Standing<'a> {
     family: Family,
     additions: Additions,
+    changes: &'a [Column],
 }
 
-impl Standing {
+impl Standing<'_> {
     fn wants(&self, u: usize) -> bool {
         let mut gains = self.additions.iter().take_while(|more| more.0 > self.family.score + SLACK);
-        gains.any(|more| usize::from(more.1) == u)
+        gains.any(|more| usize::from(more.1) == u) || self.changes.contains(&(u as Column))
     }
 }
 
@@ -47,7 +48,7 @@ struct OrderSearch<'a, 'b> {
     rng: &'a mut Generator,
     order: Vec<usize>,
     position: Vec<usize>,
-    standings: Vec<Standing>,
+    standings: Vec<Standing<'b>>,
     changes: Vec<(usize, Family)>,
 }
 
@@ -59,7 +60,10 @@ pub(super) fn search(
     rng: &mut Generator,
     stop: &Stop,
 ) -> Parents {
-    let (order, p) = (random_order(start, rng), climber.model.p);
+    let (mut order, p) = (random_order(start, rng), climber.model.p);
+    // The vertices that can only be parents come first, and stay there.
+    let given = p - climber.model.n_children;
+    order.sort_by_key(|&v| v < p - given);
     let mut search = OrderSearch {
         climber,
         rng,
@@ -81,7 +85,7 @@ pub(super) fn search(
     let mut calm = 0;
     for _ in 0..MOST_PASSES {
         calm += 1;
-        for v in search.order.clone() {
+        for v in Vec::from(&search.order[given..]) {
             if stop.is_raised() {
                 return search.graph();
             }
@@ -89,7 +93,7 @@ pub(super) fn search(
                 calm = 0;
             }
         }
-        search.climber.charge(15.0 * (p * p) as f64);
+        search.climber.charge(15.0 * (p - given).pow(2) as f64);
         if calm >= CALM_PASSES
             || search.climber.scorer.meter.peek() > MOST_WORK + MOST_WORK_A_PAIR * (p * p) as f64
         {
@@ -115,15 +119,16 @@ fn random_order(graph: &[Set], rng: &mut Generator) -> Vec<usize> {
     order
 }
 
-impl OrderSearch<'_, '_> {
+impl<'b> OrderSearch<'_, 'b> {
     fn graph(&self) -> Parents {
         let mut graph = self.climber.model.required.clone();
         graph.iter_mut().zip(&self.standings).for_each(|(set, it)| *set = it.family.set);
         graph
     }
 
-    fn standing(&mut self, v: usize, family: Family) -> Standing {
-        Standing { family, additions: self.climber.additions(v, &family.set) }
+    fn standing(&mut self, v: usize, family: Family) -> Standing<'b> {
+        let (additions, model) = (self.climber.additions(v, &family.set), self.climber.model);
+        Standing { family, additions, changes: model.changes_for(v) }
     }
 
     /// Moves v to its best place, and returns the gain.
@@ -137,7 +142,8 @@ impl OrderSearch<'_, '_> {
             ties: 1.0,
         };
         self.changes.clear();
-        self.slide(v, (0..from).rev(), &mut best);
+        let given = self.order.len() - self.climber.model.n_children;
+        self.slide(v, (given..from).rev(), &mut best);
         self.slide(v, from + 1..self.order.len(), &mut best);
 
         self.order.remove(from);

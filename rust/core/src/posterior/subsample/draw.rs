@@ -6,10 +6,11 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::round::SubsampleRound;
 use crate::posterior::adapt::TUNING;
 use crate::posterior::model::{Goals, Link, Model, links};
 use crate::posterior::moves::{Mover, Paths, Proposals, Replica, Scratch, Weighted};
-use crate::posterior::search::{Candidates, FOUND, Search, Workspace};
+use crate::posterior::search::{Candidates, FOUND, Search, Workspace, improve};
 use crate::score::{Column, Set};
 use crate::{Generator, Result, Stop};
 
@@ -54,11 +55,11 @@ impl Subsample {
     }
 }
 
-/// So many graphs. `known` parent sets are offered to the search, which ends early at `limit`.
+/// So many graphs. The round's joint parents are offered to the search, which ends early at `limit`.
 pub(super) fn draw(
     model: &Model,
     count: usize,
-    known: &[(Column, Set)],
+    round: &SubsampleRound,
     cache_bytes: usize,
     rng: &mut Generator,
     [stop, limit]: [&Stop; 2],
@@ -75,11 +76,15 @@ pub(super) fn draw(
     }
     let room = &mut Workspace::new(model, cache_bytes);
     let mut search = Search::new(model, room, rng, limit);
-    for &(v, set) in known {
+    for &(v, set) in &round.joint {
         let score = search.climber.family(v.into(), set).score;
         search.candidates[usize::from(v)].offer(&set, score, 0.9 * FOUND, 1.0);
     }
     let searched = search.reorder(1.0).and_then(|()| search.anneal(TUNING.subsample_cooling));
+    // A column and its lags make many local optima, so the first search's graph competes.
+    if model.n_children < model.p {
+        improve(&mut search.climber, &mut search.graph, &round.best);
+    }
     searched.and_then(|()| search.polish()).or_else(|_| stop.check())?;
 
     let (p, Search { graph, candidates, .. }) = (model.p, search);
@@ -103,8 +108,8 @@ pub(super) fn draw(
     let mut graphs = Vec::new();
     for sweep in 0..TUNING.subsample_warm_up + count {
         stop.check()?;
-        (0..TUNING.subsample_edge_moves * p).for_each(|_| mover.edge());
-        (0..p.div_ceil(2)).for_each(|_| mover.reverse());
+        (0..TUNING.subsample_edge_moves * model.n_children).for_each(|_| mover.edge());
+        (0..model.n_children.div_ceil(2)).for_each(|_| mover.reverse());
         if !pairs.is_empty() {
             mover.reverse_paths(&paths, 2 * pairs.len());
         }

@@ -30,30 +30,15 @@ pub(super) fn draw(
     let mut chain =
         AncestralChain::new(graph, Law::new(model, scorer, observed)).ok_or(NOT_ALLOWED)?;
     for stage in (0..STAGES).take_while(|_| !limit.is_raised()) {
-        let beta =
-            knob("HOT", TUNING.ancestral_hottest).powf(1.0 - stage as f64 / (STAGES - 1) as f64);
-        chain.run(
-            &Sites::of(&chain.graph),
-            knob("WARM", TUNING.ancestral_warm_up as f64) as usize * size / STAGES,
-            beta,
-            rng,
-        );
+        let beta = TUNING.ancestral_hottest.powf(1.0 - stage as f64 / (STAGES - 1) as f64);
+        chain.run(&Sites::of(&chain.graph), TUNING.ancestral_warm_up * size / STAGES, beta, rng);
     }
     let (sites, mut graphs) = (Sites::of(&chain.graph), Vec::new());
     while graphs.len() < count && (graphs.is_empty() || !limit.is_raised()) {
-        chain.run(
-            &sites,
-            (knob("MOVES", TUNING.ancestral_moves as f64) as usize * size).div_ceil(count),
-            1.0,
-            rng,
-        );
+        chain.run(&sites, (TUNING.ancestral_moves * size).div_ceil(count), 1.0, rng);
         graphs.push(chain.graph.links());
     }
     stop.check().map(|()| Subsample::new(graphs, start.work + scorer.meter.take()))
-}
-
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
 }
 
 /// The draws with their weights under this law, and the best graph that a climb from them finds.
@@ -79,7 +64,7 @@ pub(super) fn outcome<'a>(
     }
     let mut chain = AncestralChain::new(best.0, law).ok_or(NOT_ALLOWED)?;
     let (sites, rng) = (Sites::of(&chain.graph), &mut Generator::seed_from_u64(0));
-    chain.run(&sites, 3 * TUNING.ancestral_warm_up * p, f64::INFINITY, rng);
+    chain.run(&sites, 6 * TUNING.ancestral_warm_up * p, f64::INFINITY, rng);
     let best = double_arrows(&chain.graph).collect();
     Ok(Outcome {
         best: to_dag(&chain.graph.parents),

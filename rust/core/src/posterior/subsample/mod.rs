@@ -95,6 +95,13 @@ impl Subsampler {
         let cooling = Cooling { sweeps: TUNING.later_sweeps, ..TUNING.cooling };
         let searched = search.reorder(1.0).and_then(|()| search.anneal(cooling));
         searched.and_then(|()| search.polish()).or_else(|_| stop.check())?;
+        for _ in (0..TUNING.restarts_with_lags).take_while(|_| model.n_children < model.p) {
+            let best = search.graph.clone();
+            let searched =
+                search.reorder(0.5).and_then(|()| search.anneal(TUNING.subsample_cooling));
+            improve(&mut search.climber, &mut search.graph, &best);
+            searched.and_then(|()| search.polish()).or_else(|_| stop.check())?;
+        }
 
         // Parents that act only together are too dear to look for in every subsample.
         let (single, cost) = (search.graph.clone(), model.evidence.additions_cost(2.0));
@@ -156,9 +163,9 @@ impl Subsampler {
         let model = Model::new(evidence.into(), self.reference.assumptions.clone())?;
         let (count, cache_bytes) = (round.draws_each(), self.cache_bytes.load(Ordering::Relaxed));
         if model.assumptions.hidden.is_none() {
-            return draw(&model, count, &round.joint, cache_bytes, rng, stops);
+            return draw(&model, count, round, cache_bytes, rng, stops);
         }
-        let start = draw(&model, 1, &round.joint, cache_bytes, rng, stops)?;
+        let start = draw(&model, 1, round, cache_bytes, rng, stops)?;
         let observed = self.observed(&rows, rng, stop)?;
         hidden::draw(&model, observed.as_ref(), &start, count, cache_bytes, rng, stops)
     }

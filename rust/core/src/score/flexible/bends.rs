@@ -15,8 +15,10 @@ const LUCK: f64 = 3.0;
 const BETWEEN: f64 = 0.05;
 
 /// Takes the bends from each column that needs none, judging by these rows with their gaps filled.
+/// The columns after the originals are lagged copies.
 pub(super) fn straighten(
     codings: &mut [Coding],
+    n_originals: usize,
     rows: &[u32],
     sources: &Sources,
     stop: &Stop,
@@ -46,6 +48,14 @@ pub(super) fn straighten(
             matrix[own * width + j].powi(2) + crossed.iter().map(|it| it[j].powi(2)).sum::<f64>()
         };
         let mut near = Vec::from_iter((0..width).filter(|&j| j != own).map(|j| (tie(j), j)));
+        if n_originals < codings.len() {
+            // A column comes only after its lags, or two that merely drift together would seem bent.
+            let mut strongest = vec![0.0f64; n_originals];
+            let original = |j: usize| owners[j] % n_originals;
+            near.iter()
+                .for_each(|&(tie, j)| strongest[original(j)] = strongest[original(j)].max(tie));
+            near = near.iter().rev().map(|&(_, j)| (strongest[original(j)], j)).collect();
+        }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
         let near = near.iter().map(|it| it.1).take(NEIGHBOURS.min(rows.len() / 8));
         let near = Vec::from_iter([own].into_iter().chain(near));
@@ -64,6 +74,7 @@ pub(super) fn straighten(
         let seen = rows.iter().filter(|&&row| !codings[u].is_gap(row)).count();
         let follows = |(at, (old, new)): (usize, (f64, f64))| {
             swept[at] > 0
+                && owners[near[swept[at]]] < n_originals
                 && old - new > WORTH_BENDING
                 && (seen as f64 - size as f64) / 2.0 * (old / new).ln() > chance
         };

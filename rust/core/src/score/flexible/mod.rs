@@ -70,7 +70,7 @@ impl Coded {
         let gaps = Vec::from_iter((0..p).filter(|&v| table.columns[v].has_gaps()));
         let filled =
             Imputer::new(&codings, &gaps, &rows, rng, stop)?.fill(&codings, &rows, rng, stop)?;
-        bends::straighten(&mut codings, &rows, &filled, stop)?;
+        bends::straighten(&mut codings, table.n_originals, &rows, &filled, stop)?;
         let imputer = Imputer::new(&codings, &gaps, &rows, rng, stop)?;
         let shares = if gaps.is_empty() { Vec::new() } else { shares(&codings, &rows) };
         let by_counts = table.nuisance.is_empty() && suits_counts(table, &codings, &rows);
