@@ -47,7 +47,9 @@ def judged(job: Job, **how: Any) -> Counter[str]:
     world = worlds.draw(*job)
     posterior, _ = learned(world.columns, hidden=True, **how)
     arcs, double, shown = true_marks(world)
-    links, arrows, hidden = (posterior.edges(it).values for it in ("adjacent", "compelled", "confounded"))
+    links, arrows, hidden = (
+        posterior.edges(it).values for it in ("adjacent", "compelled", "confounded")
+    )
     said, loaded = np.triu(hidden >= SURE), world.loadings != 0
     return World({}, arcs).tally(links, arrows) + Counter(
         hidden=int(said.sum()),

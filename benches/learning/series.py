@@ -76,7 +76,10 @@ def _curved(noise: Floats, slopes: Floats, rng: np.random.Generator) -> Floats:
     """Half the edges bend. Each curve is laid over its cause's range, as the last pass found it."""
     edges = np.argwhere(slopes.transpose(2, 0, 1)).tolist()
     curves = [None if x == y or rng.random() < 0.5 else rng.integers(4) for y, _, x in edges]
-    usual, (means, scales) = np.random.default_rng(0).normal(size=9999), np.zeros((2, len(slopes[0])))
+    usual, (means, scales) = (
+        np.random.default_rng(0).normal(size=9999),
+        np.zeros((2, len(slopes[0]))),
+    )
     moments, scales = [(it(usual).mean(), it(usual).std()) for it in _CURVES], scales + 1.5
     for _ in range(3):
         values = noise[:, 0].copy()
@@ -84,7 +87,11 @@ def _curved(noise: Floats, slopes: Floats, rng: np.random.Generator) -> Floats:
             for (y, lag, x), at in zip(edges, curves, strict=True):
                 z = values[t - lag, x]
                 if at is not None:
-                    z = 1.5 * (_CURVES[at]((z - means[x]) / scales[x]) - moments[at][0]) / moments[at][1]
+                    z = (
+                        1.5
+                        * (_CURVES[at]((z - means[x]) / scales[x]) - moments[at][0])
+                        / moments[at][1]
+                    )
                 values[t, y] += slopes[lag, x, y] * z
         means, scales = values.mean(axis=0), values.std(axis=0)
     return values[:, None]

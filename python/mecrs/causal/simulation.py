@@ -18,10 +18,13 @@ from ..graphs.labels import Label, label_order
 from ..tables import Table
 from ..tables.columns import Level
 from ..tables.notes import counted
+from .dynamics import GROUP, TIME, Dynamic
 from .mechanisms import Categorical, Linear
 from .questions import Columns
 
 KINDS: dict[str, type[Linear | Categorical]] = {"gaussian": Linear, "discrete": Categorical}
+_LAWS = KINDS | {"dynamic": Dynamic}
+_MOST_STEPS = 10_000
 
 
 class Simulation:
@@ -34,16 +37,21 @@ class Simulation:
         self._world = world
         self.dag, self.table, self.seed = world.dag, table, seed
 
-    def effect(self, x: Label, y: Label, *, levels: Any = None, outcome: Any = None) -> float:
+    def effect(
+        self, x: Label, y: Label, *, levels: Any = None, outcome: Any = None, horizon: int = 0
+    ) -> float:
         """The true value of what `Posterior.effect` estimates, with the same arguments."""
-        columns = Columns.of(self.table)
-        cause, response = columns.pair(x, y)
+        columns, world = Columns.of(self.table)._replace(names=self.dag.vertices), self._world
+        horizon = whole_number("horizon", horizon, 0, _MOST_STEPS * isinstance(world, Dynamic))
+        cause, response = map(columns.number, "xy", (x, y)) if horizon else columns.pair(x, y)
         rise = 1.0
         if levels is not None and not columns.is_discrete(cause):
             before, after = columns.doses(cause, levels)
             rise, levels = after - before, None
-        change = columns.change(cause, levels)
-        return rise * self._world.effect(change, columns.response(response, outcome))
+        change, watched = columns.change(cause, levels), columns.response(response, outcome)
+        if isinstance(world, Dynamic):
+            return rise * world.later_effect(cause, response, horizon)
+        return rise * world.effect(change, watched)
 
     def extend(
         self, rows: int, *, targets: Iterable[Any] | None = None, seed: Seed = None
@@ -52,17 +60,19 @@ class Simulation:
 
         `targets` is as for `simulate`. By default the first seed fixes the new rows too.
         """
+        if isinstance(self._world, Dynamic):
+            raise InvalidArgumentError("a series or a panel cannot be extended; simulate more rows")
         chosen = self.seed if seed is None else resolve_seed(seed)
         table = _drawn(self._world, self.table, rows, targets, chosen)
         return Simulation(self._world, table, self.seed)
 
     def __getstate__(self) -> dict[str, Any]:
         """The laws as plain data, so that a pickle names no private class."""
-        kind = next(name for name, kind in KINDS.items() if isinstance(self._world, kind))
+        kind = next(name for name, kind in _LAWS.items() if type(self._world) is kind)
         return {"kind": kind, "laws": vars(self._world), "table": self.table, "seed": self.seed}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        world = object.__new__(KINDS[state["kind"]])
+        world = object.__new__(_LAWS[state["kind"]])
         vars(world).update(state["laws"])
         Simulation.__init__(self, world, state["table"], state["seed"])
 
@@ -79,6 +89,8 @@ def simulate(
     *,
     kind: str = "gaussian",
     targets: Iterable[Any] | None = None,
+    lagged: Iterable[Any] | None = None,
+    groups: int | None = None,
     seed: Seed = None,
 ) -> Simulation:
     """Draws a law for each vertex of a DAG, and then rows from them.
@@ -90,6 +102,11 @@ def simulate(
         kind: "gaussian" for linear effects with normal noise, or "discrete".
         targets: A list of experiments, each a name or a collection of names, and () for plain
             observation. They share the rows equally, in order, so there may also be one a row.
+        lagged: For a series, the edges across steps: (x, y, k) is from x to y, k steps later. It may
+            be empty. The DAG then acts within a step, each variable also follows its own last
+            value, and the table has a column "time".
+        groups: For a panel, how many subjects share the rows equally. Each has its own levels, and
+            the table has a column "group".
     """
     if isinstance(dag, CPDAG | PDAG):
         raise InvalidArgumentError(
@@ -106,8 +123,30 @@ def simulate(
         )
     chosen = resolve_seed(seed)
     rng, names = np.random.default_rng([0, chosen]), sorted(dag.vertices, key=label_order)
-    world = KINDS[kind](dag._in_order([names[at] for at in rng.permutation(len(names))]), rng)
-    return Simulation(world, _drawn(world, None, rows, targets, chosen), chosen)
+    dag = dag._in_order([names[at] for at in rng.permutation(len(names))])
+    if lagged is None and groups is None:
+        world = KINDS[kind](dag, rng)
+        return Simulation(world, _drawn(world, None, rows, targets, chosen), chosen)
+    if kind != "gaussian" or targets is not None:
+        raise InvalidArgumentError("a series or a panel is Gaussian, and has no targets")
+    world = Dynamic(dag, lagged, rng)
+    return Simulation(world, _panel(world, rows, groups, chosen), chosen)
+
+
+def _panel(world: Dynamic, rows: int, groups: int | None, seed: int) -> Table:
+    rows, names = whole_number("rows", rows, 1), world.dag.vertices
+    count = 1 if groups is None else whole_number("groups", groups, 1, rows)
+    if rows % count:
+        raise InvalidArgumentError(f"{count:,} groups cannot share {counted(rows, 'row')} equally")
+    what = f"a table of {rows:,} rows and {len(names):,} columns"
+    require_memory(32 * (rows * len(names) + 150 * count * len(world.past)), what, "use fewer rows")
+    columns = dict(
+        zip(names, world.panel(rows // count, count, np.random.default_rng([1, seed])), strict=True)
+    )
+    group, step = np.divmod(np.arange(rows), rows // count)
+    columns |= {} if groups is None else {GROUP: group + 1}
+    columns |= {TIME: step + 1} if len(world.past) else {}
+    return Table._from_parts(columns, columns.values(), {})
 
 
 def _drawn(

@@ -43,6 +43,17 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         help="experiments, which share the rows equally; none stands for plain observation",
     )
     group.add_argument(
+        "--lagged",
+        action="append",
+        nargs=3,
+        metavar=("X", "Y", "K"),
+        help="make a series, in which X acts on Y after K steps; it may be repeated",
+    )
+    group.add_argument("--groups", type=int, metavar="N", help="make a panel of so many subjects")
+    group.add_argument(
+        "--horizon", type=int, default=0, metavar="H", help="for --effect, the steps until Y"
+    )
+    group.add_argument(
         "--effect",
         action="append",
         nargs=2,
@@ -72,9 +83,16 @@ def run(args: argparse.Namespace) -> int:
     dag = graph if isinstance(graph, DAG) else graph.random_dag(seed)
     known = spellings(dag.vertices)
     targets = args.targets and [_experiment(text, known) for text in args.targets]
-    made = simulate(dag, args.rows, kind=args.kind, targets=targets, seed=seed)
+    lagged = args.lagged and [
+        (known.get(x, x), known.get(y, y), int(steps) if steps.isdecimal() else steps)
+        for x, y, steps in args.lagged
+    ]
+    how = {"kind": args.kind, "targets": targets, "lagged": lagged, "groups": args.groups}
+    made = simulate(dag, args.rows, **how, seed=seed)
     pairs = [[known.get(name, name) for name in pair] for pair in args.effect]
-    effects = [{"x": x, "y": y, "effect": made.effect(x, y)} for x, y in pairs]
+    effects = [
+        {"x": x, "y": y, "effect": made.effect(x, y, horizon=args.horizon)} for x, y in pairs
+    ]
 
     if dag is not graph:
         tell(f"note: {args.file} holds a class, so a member was drawn; --dag writes it")
