@@ -40,7 +40,7 @@ def noise(rows):
             for it in ("%Y-%m-%d", "%Y-%m", "%b %Y", "%YM%m", "%b-%y")
         ),
         ([int(it) for it in MONTHS.strftime("%Y%m")], "month"),
-        (pd.period_range("2001Q1", periods=60).astype(str), "quarter"),
+        (pd.period_range("2001Q1", periods=60, freq="Q").astype(str), "quarter"),
         ([f"Q{1 + at % 4} {1990 + at // 4}" for at in range(60)], "quarter"),
         (pd.date_range("1950-07-01", periods=60, freq="YS-JUL").astype(str), "year"),
         (pd.date_range("2020-11-02", periods=60, freq="W").strftime("%G-W%V"), "week"),
@@ -137,7 +137,7 @@ def test_a_month_that_repeats_or_a_plain_category_is_not():
 @pytest.mark.parametrize(
     ("how", "error", "message"),
     [
-        ({"time": "tim"}, mecrs.UnknownColumnError, "nearest name is t"),
+        ({"time": "tim"}, mecrs.UnknownColumnError, "no column tim"),
         ({"lags": 2}, mecrs.InvalidArgumentError, "lags= needs time="),
         ({"time": "t", "lags": 0}, mecrs.InvalidArgumentError, "lags must be"),
         ({"time": "t", "lags": 59}, mecrs.InvalidDataError, "too few to learn from"),

@@ -42,7 +42,7 @@ class Dynamic(Linear):
         across[:1] += np.diag(rng.uniform(0.3, 0.7, p))
         for x, y, lag in edges:
             across[lag - 1, x, y] = rng.choice([-1, 1]) * rng.uniform(0.3, 0.6) * self.noise[y]
-        # What a jolt of each variable does within its step, and what the past does to all of a step.
+        # What a jolt of each variable does within its step, and what the past does to a step.
         self.now: Floats = np.linalg.inv(np.eye(p) - within).astype(float)
         self.past: Floats = (across @ self.now).reshape(lags * p, p)
         while lags and _radius(self.past) > _MOST_MEMORY:

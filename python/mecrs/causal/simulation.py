@@ -102,9 +102,9 @@ def simulate(
         kind: "gaussian" for linear effects with normal noise, or "discrete".
         targets: A list of experiments, each a name or a collection of names, and () for plain
             observation. They share the rows equally, in order, so there may also be one a row.
-        lagged: For a series, the edges across steps: (x, y, k) is from x to y, k steps later. It may
-            be empty. The DAG then acts within a step, each variable also follows its own last
-            value, and the table has a column "time".
+        lagged: For a series, the edges across steps: (x, y, k) is from x to y, k steps later. It
+            may be empty. The DAG then acts within a step, each variable also follows its own
+            last value, and the table has a column "time".
         groups: For a panel, how many subjects share the rows equally. Each has its own levels, and
             the table has a column "group".
     """

@@ -24,7 +24,7 @@ _NAMES_A_TIME = re.compile(
     r"(?i:(^|[\W_])(date|time|year|yr|quarter|month|week|day|t|wave|visit|period|step)s?$)"
 )
 _NAMES_A_GROUP = re.compile(
-    r"(?i:(^|[\W_])(id|subject|patient|participant|person|country|state|firm|school|site|unit)$)"
+    r"(?i:(^|[\W_])(id|group|subject|patient|participant|person|country|state|firm|school|site|unit)$)"
 )
 _FEWEST_GROUPS = 3
 # A longer table is judged by so many of its rows, and so many candidates of each kind.

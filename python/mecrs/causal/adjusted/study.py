@@ -75,7 +75,7 @@ class Study:
 
     def notes(self, inflation: float) -> list[str]:
         """What else to know of its estimates, if so many rows count as one."""
-        if self._shared is None:
+        if self._shared is None or not self._shared.n_parameters:
             return on_series(inflation, "the interval is widened")
         return ["It is also adjusted for what was removed from every column: see the summary."]
 

@@ -143,12 +143,15 @@ class FactorFinder:
         return fit
 
     def _merit(self, fit: _Fit) -> float:
-        """The log likelihood, less BIC's penalty and the prior of the edges."""
+        """The log likelihood, less BIC's penalty and the prior of the edges.
+
+        A factor's edges count too, or it would take the place of a column that acts on many.
+        """
         implied = fit.loadings @ fit.loadings.T + np.diag(fit.noise)
         left = fit.paths @ self._covariance @ fit.paths.T
         misfit = np.linalg.slogdet(implied)[1] + np.trace(np.linalg.solve(implied, left))
-        each = math.log(self._rows) / 2
-        edges = fit.n_edges * (each + math.log(len(implied)))
+        each, acting = math.log(self._rows) / 2, np.count_nonzero(self._shown(fit))
+        edges = fit.n_edges * each + (fit.n_edges + acting) * math.log(len(implied))
         return float(-self._rows / 2 * misfit - edges - each * fit.loadings.size)
 
 

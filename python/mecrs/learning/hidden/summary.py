@@ -47,7 +47,8 @@ def likely_pairs(draws: AncestralDraws, least: float) -> list[Link]:
     """The pairs with at least this chance of any edge, likeliest first."""
     arcs, double = draws.findings.arcs, draws.double.chances
     whole, order = (arcs + arcs.T + double).clip(max=1), np.arange(len(arcs))
-    leads = (arcs > arcs.T) | ((arcs == arcs.T) & (order[:, None] < order))
+    is_even = (arcs == arcs.T) | (double >= AGREEMENT * whole)
+    leads = np.where(is_even, order[:, None] < order, arcs > arcs.T)
     pairs = [
         Link(x, y, *(float(it[x, y]) for it in (whole, arcs, arcs.T, double)))
         for x, y in np.argwhere((whole >= least) & (whole > 0) & leads).tolist()

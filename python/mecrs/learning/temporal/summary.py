@@ -104,6 +104,8 @@ class TimeSummary(PosteriorSummary):
         causes = {link.x % self._p for link in links if self._lag(link)}
         x, y = (y, x) if causes == {y} else (x, y)
         mark, parts = ["--", "->", "<=>"][len(causes)], []
+        if not causes and listing.basis(self._draws, links[0]) not in (None, listing.OBSERVATION):
+            x, y, mark = links[0].x, links[0].y, "->"
         for link in links:
             arrow, lag = "->" if link.x % self._p == x else "<-", self._lag(link)
             told = [percent(link.chance), *([signs[link]] if signs else [])]

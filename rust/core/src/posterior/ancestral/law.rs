@@ -6,15 +6,19 @@
 //! scores as ever.
 
 use super::district::{District, Head, places};
-use super::graph::MixedGraph;
+use super::graph::{Join, MixedGraph};
 use crate::posterior::model::Model;
 use crate::score::flexible::REFUSED;
-use crate::score::{Column, Scorer};
+use crate::score::{Column, MAX_PARENTS, Scorer, Set};
 use crate::{Edge, Evidence};
 
 /// A double arrow that no arc could replace is this much likelier, in log odds, but never likelier
-/// than an arc for that reason. It was chosen by calibration.
+/// than an arc for that reason. All three constants were chosen by calibration.
 const NEEDED: f64 = 2.4;
+/// It gains up to this more if arcs could replace it only by cancelling each other, and all of it if
+/// they would cancel so much log likelihood. Chance cancels weak paths often, and strong ones seldom.
+const FOR_CANCELLING: f64 = 2.0;
+const CLEAR: f64 = 80.0;
 
 impl Model {
     /// As [`log_weight`](Self::log_weight), for a graph with these arcs and double arrows.
@@ -35,9 +39,10 @@ pub(crate) struct Law<'a> {
     pub scorer: &'a mut Scorer,
     /// On the rows in which nothing was set, if the experiments call for it.
     observed: Option<(&'a Evidence, Scorer)>,
-    /// The log odds of a double arrow against an arc: where no arc would say the same, and where one
-    /// would. One price for both would either drown the arcs or hide the double arrows.
-    log_odds: [f64; 2],
+    /// The log odds of a double arrow against an arc: where an arc would say the same, where none
+    /// would, and what is added if either arc would need another to cancel it. One price for all would either
+    /// drown the arcs or hide the double arrows.
+    pub(super) log_odds: [f64; 3],
 }
 
 impl<'a> Law<'a> {
@@ -46,7 +51,7 @@ impl<'a> Law<'a> {
         let observed = observed.map(|evidence| (evidence, Scorer::new(evidence, 1 << 22)));
         let spare = (chance / (1.0 - chance)).ln();
         let needed = (spare + NEEDED).min(spare.max(0.0));
-        Self { model, scorer, observed, log_odds: [needed, spare] }
+        Self { model, scorer, observed, log_odds: [spare, needed, FOR_CANCELLING] }
     }
 
     /// The logarithm of prior × likelihood, unless the graph is not allowed.
@@ -81,8 +86,12 @@ impl<'a> Law<'a> {
         let pairs =
             district.members.iter().flat_map(|x| graph.spouses[x].iter().map(move |y| (x, y)));
         let price = |(x, y): (usize, usize)| {
-            let is_spare = self.could_be_arc(graph, x, y) || self.could_be_arc(graph, y, x);
-            self.log_odds[usize::from(is_spare)]
+            let [spare, needed, for_cancelling] = self.log_odds;
+            if self.could_be_arc(graph, x, y) || self.could_be_arc(graph, y, x) {
+                return spare;
+            }
+            let cancelled = self.cancelled(graph, x, y).min(self.cancelled(graph, y, x));
+            needed + for_cancelling * (cancelled / CLEAR).min(1.0)
         };
         Some(heads + pairs.filter(|(x, y)| x < y).map(price).sum::<f64>())
     }
@@ -94,6 +103,22 @@ impl<'a> Law<'a> {
         graph.parents[x].is_subset(&graph.parents[y])
             && graph.spouses[x].iter().all(is_shared)
             && self.model.allows(x, y)
+    }
+
+    /// With x → y in place of x ↔ y, the most that one more edge into y would gain by just cancelling
+    /// a path through x.
+    fn cancelled(&mut self, graph: &MixedGraph, x: usize, y: usize) -> f64 {
+        let parents = graph.parents[y];
+        if !self.model.allows(x, y) || parents.len() + 2 > MAX_PARENTS {
+            return if self.model.allows(x, y) { 0.0 } else { CLEAR };
+        }
+        let mut score = |set: Set| self.scorer.family(&self.model.evidence, y, set.items());
+        let mut gain = |set: Set, u: usize| score(set.with(u)) - score(set);
+        let sources = graph.parents[x].iter().chain(graph.spouses[x].iter());
+        let apart = sources.filter(|&u| u != y && graph.join(u, y) == Join::Nothing);
+        let gains =
+            apart.map(|u| if gain(parents, u) < 0.0 { gain(parents.with(x), u) } else { 0.0 });
+        gains.fold(0.0, f64::max)
     }
 
     /// Setting a vertex cuts its double arrows, so a head is scored on rows that set none of it.

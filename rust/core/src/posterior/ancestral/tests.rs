@@ -95,9 +95,12 @@ fn exactly_the_maximal_ancestral_graphs_are_allowed_and_equivalent_ones_score_th
             Vec::new(),
             with_hidden(0.5, Prior::Uniform),
         );
+        let scorer = &mut Scorer::new(&model.evidence, 0);
         let (mut classes, mut count) = (FxHashMap::default(), 0);
         for heads in mixed_graphs() {
-            let found = weight(&model, heads);
+            let mut law = Law::new(&model, scorer, None);
+            law.log_odds = [0.0; 3];
+            let found = MixedGraph::of(P, &heads.links()).and_then(|graph| law.of_graph(&graph));
             assert_eq!(found.is_some(), heads.is_mag());
             if let Some(found) = found {
                 let first: f64 = *classes.entry(heads.independences()).or_insert(found);
