@@ -1,20 +1,16 @@
 """From a table to its posterior."""
 
-import warnings
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from pathlib import Path
 from time import monotonic
 from typing import Any, cast
 
-import numpy as np
-
 from .._core import SUBSAMPLE_PRECISION
 from ..advice import argument, joined
 from ..base.atomic import PathLike
 from ..base.checks import Seed, one_of, resolve_seed, whole_number
 from ..errors import DataWarning, InvalidArgumentError, InvalidFileError
-from ..formats.knowledge import as_knowledge
 from ..graphs.knowledge import Knowledge
 from ..graphs.labels import Label
 from ..runs.checkpoint import Checkpoint
@@ -22,18 +18,18 @@ from ..runs.runner import checked_options
 from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
-from ..tables.columns import Coded
 from ..tables.correlations import NotRowsError
-from ..tables.keys import cells_for, split_keys
-from ..tables.notes import Notes, columns_named, warn_caller
+from ..tables.keys import cells_for
+from ..tables.notes import warn_caller
 from ..tables.targets import Targets
+from .between import run_between
 from .cautions import cautions, imputation_note
-from .findings import Data
 from .memory import require_room
 from .posterior import Posterior, PosteriorSampler, finish
 from .preparing import prepared
-from .run import Engine, Run, StoredEngine
-from .scores import BDeu, BGe, as_setting, orders_of, scored_table
+from .reading import known_of, matrix_of, rows_of
+from .run import Engine, Run
+from .scores import BDeu, BGe, as_setting
 from .settings import (
     DEFAULT_DRAWS,
     DEFAULT_HIDDEN_PRIOR,
@@ -43,7 +39,7 @@ from .settings import (
     METHODS,
     LearningSettings,
 )
-from .tallies import run_on_counts, run_on_matrix, scored_matrix
+from .tallies import run_on_counts, run_on_matrix
 
 # The exact method cannot stop early. Where the core prefers it, it takes about so many seconds at
 # the most, and next to none up to so many columns.
@@ -160,22 +156,21 @@ def learn(
     if method == "auto":
         method = "subsample" if is_flexible or hidden else "mcmc"
     how = {"columns": columns, "discrete": discrete, "ordinal": ordinal, "continuous": continuous}
+    how |= {"missing": missing, "counts": counts}
     impute = is_flexible or method == "subsample"
-    how, is_matrix = how | {"missing": missing, "counts": counts}, False
     try:
-        table, targets, named, keys = _read(table, targets, how, named, impute=impute)
-        table, chosen = scored_table(table, score, targets, impute=impute)
+        read = rows_of(table, score, targets, how, named, impute=impute)
     except NotRowsError as found:
         needs = {"targets": targets, "discrete": discrete, "ordinal": ordinal, "counts": counts}
         needs = {name: it is not None for name, it in (needs | {"time": time} | named).items()}
         needs |= {"hidden": hidden, "factors": factors, "method": given_method == "subsample"}
-        table, chosen = scored_matrix(found.correlations(), given_score, columns, **needs)
-        method, is_matrix = "mcmc" if method == "subsample" else method, True
-    known, table = _known(knowledge, table)
+        read = matrix_of(found.correlations(), given_score, columns, **needs)
+        method = "mcmc" if method == "subsample" else method
+    known, table = known_of(knowledge, read.table)
     chooses = (hidden is True and is_flexible) if factors is None else _is_auto(factors)
     usual = SUBSAMPLE_PRECISION if method == "subsample" else DEFAULT_PRECISION
     settings = LearningSettings(
-        score=as_setting(chosen),
+        score=as_setting(read.score),
         prior=prior,
         prior_on=prior_on,
         max_parents=max_parents,
@@ -190,88 +185,29 @@ def learn(
         hidden_prior=hidden_prior,
         # Until it is chosen it stands at 1, so that what it cannot go with is refused.
         factors=1 if chooses else cast(int, factors or 0),
-        time=named.get("time", time),
-        groups=named.get("groups"),
+        time=read.named.get("time", time),
+        groups=read.named.get("groups"),
         lags=whole_number("lags", lags, 1) if lags is not None else 0,
     )
-    if is_matrix:
+    if read.is_matrix:
         run, means = run_on_matrix(table, settings), None
     elif table.counts is not None:
         run, means = run_on_counts(table, settings, chooses_factors=chooses), None
     else:
-        run, means = prepared(table, cells_for(table, keys), settings, chooses_factors=chooses)
+        keys = cells_for(table, read.keys)
+        run, means = prepared(table, keys, settings, chooses_factors=chooses)
     if file.path is None or earlier is None:
         run = _start(run, table if table.counts is None else run.table, may_choose=may_choose)
-        run = replace(run, between=None if means is None else _between(means, run, cores))
+        run = replace(run, between=None if means is None else run_between(means, run, cores))
     else:
         run = _continued(file.path, earlier, run)
     return finish(run, began, file, cores=cores, executor=executor, progress=progress)
-
-
-def _known(knowledge: Knowledge | PathLike | None, table: Table) -> tuple[Knowledge | None, Table]:
-    """The knowledge in the table's names. A note says if it names a column that was left out."""
-    if knowledge is None:
-        return None, table
-    known, ignored = as_knowledge(knowledge, table.names, table._parts.left_out)
-    if ignored:
-        note = f"What the knowledge says of {columns_named(ignored)}, left out, was ignored."
-        notes = Notes([*table._parts.notes.all, note])
-        table = table._with(replace(table._parts, notes=notes))
-    return known, table
 
 
 def _is_auto(factors: object) -> bool:
     if isinstance(factors, str):
         one_of("factors, unless it is a number,", factors, ("auto",))
     return isinstance(factors, str)
-
-
-def _read(
-    table: Any, targets: Targets | None, how: dict[str, Any], named: dict[str, Any], *, impute: bool
-) -> tuple[Any, Targets | None, dict[str, Label], dict[Label, Coded]]:
-    """The table as the arguments for reading it say, if any, and the targets that are left. Then
-    the columns that are `named` for time and groups, and their cells."""
-    reading = {name: value for name, value in how.items() if value is not None}
-    if not impute and isinstance(how["missing"], str) and how["missing"] == "impute":
-        raise InvalidArgumentError(
-            argument("missing", "impute")
-            + " needs "
-            + argument("score", "flexible")
-            + " or "
-            + argument("method", "subsample")
-        )
-    keys: dict[Label, Coded] = {}
-    if named and isinstance(table, Table):
-        table, named, keys = split_keys(table._with_gaps(), named)
-        if "columns" in reading:
-            reading["columns"] = [
-                it for it in np.atleast_1d(np.array(reading["columns"], object)) if it not in keys
-            ]
-    elif named:
-        reading["keys"] = list(named.values())
-    if not reading:
-        return table, targets, named, keys
-    if impute and not isinstance(table, Table):
-        reading.setdefault("missing", "impute")
-    elif impute and "missing" not in reading:
-        table = table._with_gaps()
-    table = Table(table, targets=targets, **reading)
-    if "keys" in reading:
-        table, named, keys = split_keys(table, named)
-    return table, None, named, keys
-
-
-def _between(means: Table, run: Run, cores: int | None) -> Run:
-    """The run on a row for each group."""
-    knowledge = run.settings.knowledge and run.settings.knowledge._among(means.names)
-    settings = replace(run.settings, knowledge=knowledge, hidden=False, factors=0, lags=0)
-    settings = replace(settings, time=None, groups=None, method="subsample", max_seconds=None)
-    data = replace(Data.of(means), orders=orders_of(means), worth=float(means.n_rows))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        fresh = Run(data, settings, means, None, StoredEngine())
-        found = finish(fresh, monotonic(), cores=cores, executor=None, progress=False)
-    return found._run
 
 
 def _start(run: Run, table: Table | None, *, may_choose: bool) -> Run:

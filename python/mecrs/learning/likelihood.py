@@ -10,8 +10,8 @@ from ..tables import Table
 from ..tables.correlations import NotRowsError
 from ..tables.notes import columns_named
 from ..tables.targets import Targets
+from .reading import matrix_of
 from .scores import BDeu, BGe, core_rows, orders_of, scored_table
-from .tallies import scored_matrix
 
 
 def log_marginal_likelihood(
@@ -31,7 +31,7 @@ def log_marginal_likelihood(
     try:
         table, chosen = scored_table(table, score, targets)
     except NotRowsError as found:
-        table, chosen = scored_matrix(found.correlations(), score, targets=targets is not None)
+        table, chosen = matrix_of(found.correlations(), score, targets=targets is not None)[:2]
     table = table._cases() if chosen._is_robust else table
     _require_same_variables(graph, table)
     if not isinstance(graph, DAG):

@@ -2,33 +2,14 @@
 
 import zlib
 from dataclasses import replace
-from typing import Any
 
 from ..advice import argument
 from ..errors import InvalidArgumentError
 from ..tables import Table
-from ..tables.cleaning import Names
-from ..tables.correlations import Correlations
-from ..tables.matrices import stand_in
 from .findings import Data
 from .preparing import prepared
 from .run import Run, StoredEngine
-from .scores import BGe, Score, score_of
 from .settings import LearningSettings
-
-
-def scored_matrix(
-    matrix: Correlations, score: object, columns: Names | None = None, **others: Any
-) -> tuple[Table, Score]:
-    """A table to stand in for it, and BGe. `others` says which arguments ask for the rows."""
-    chosen = BGe() if isinstance(score, str) and score == "auto" else score_of(score)
-    others["score"] = not (isinstance(chosen, BGe) and chosen.standardize)
-    if asked := [name for name, is_asked in others.items() if is_asked]:
-        raise InvalidArgumentError(
-            "correlations serve only BGe with standardized columns, on all the rows at once, so "
-            "leave out " + argument(asked[0]) + " or give the table itself"
-        )
-    return stand_in(matrix, columns), chosen
 
 
 def run_on_matrix(table: Table, settings: LearningSettings) -> Run:
