@@ -36,6 +36,7 @@ class Sheet:
 
     title: str
     rows: list[list[Any]] = field(default_factory=list)
+    texts: set[str] = field(default_factory=set)
     # The first and last row and column of each range of merged cells, from 0, and its name.
     merged: list[tuple[int, int, int, int, str]] = field(default_factory=list)
     # The line and the message for a cell far from the rest, the first formula with no value, and
@@ -175,6 +176,7 @@ def _tidy(sheet: Sheet, row: list[Any], cells: list[Any], elements: list[Any]) -
             if "_x00" in value:
                 value = _ESCAPED.sub(lambda found: chr(int(found[1], 16)).strip("\0"), value)
             row[at], size = value.strip() or None, size + len(value)
+            sheet.texts.add(row[at] or "")
             if not sheet.error and cells[at]["data_type"] == "e":
                 sheet.error = _fault(cells[at], "the cell {} shows an error; mend it")
         # A formula that gave an empty text has the type "str".

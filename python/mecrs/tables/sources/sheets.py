@@ -2,8 +2,8 @@
 
 import datetime
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...advice import argument
 from ...errors import InvalidDataError
@@ -39,10 +39,9 @@ def offer_of_sheet(
         if chosen.uncomputed and (chosen.uncomputed[0] < len(chosen.rows) or not is_table):
             raise Source(path, fault=InvalidDataError).error(*chosen.uncomputed)
         filled = [] if chosen.stray else _fill_merged(chosen)
-        texts = {cell for row in chosen.rows for cell in row if type(cell) is str}
         # The mark is that of the numbers that are held as text, and the others are spelt to match.
-        mark = decimal or ("," if decimal_marks(texts) == {","} else ".")
-        source = book.as_text(chosen, partial(_cell, mark), "\t")
+        mark = decimal or ("," if decimal_marks(chosen.texts) == {","} else ".")
+        source = book.as_text(chosen, _speller(chosen, mark), "\t")
     offer = offer_of_text(source, header_line, mark, "\t")
     if mark != (decimal or "."):
         offer.notes.add("Commas in numbers were read as decimal marks.")
@@ -73,11 +72,16 @@ def _fill_merged(sheet: workbook.Sheet) -> list[str]:
     return filled
 
 
-def _cell(decimal: str, value: object) -> str:
-    if isinstance(value, float):
-        return repr(value) if decimal == "." else repr(value).replace(".", decimal)
-    if isinstance(value, str):
-        return quoted(" ".join(value.split()))
-    if isinstance(value, datetime.timedelta):
-        return _cell(decimal, value.total_seconds())
-    return "" if value is None else str(value)
+def _speller(sheet: workbook.Sheet, decimal: str) -> Callable[[Any], str]:
+    texts = {text: quoted(" ".join(text.split())) for text in sheet.texts}
+
+    def spell(value: Any) -> str:
+        if (kind := type(value)) is float:
+            return repr(value) if decimal == "." else repr(value).replace(".", decimal)
+        if kind is str:
+            return texts[value]
+        if kind is datetime.timedelta:
+            return spell(value.total_seconds())
+        return "" if value is None else str(value)
+
+    return spell
