@@ -67,7 +67,7 @@ def _note_doubts(source: Source, sheet: workbook.Sheet) -> None:
         told = f"a cell holds the date {dated[1]}; Excel makes dates of names like SEPT2"
         source.note(dated[0], told)
     for top, bottom, _, _, name in sheet.merged:
-        row = sheet.rows[top] if top < len(sheet.rows) else []
+        row = sheet.rows[top] if top < len(sheet.rows) else ()
         # A title is often merged across the columns.
         if row and (top != bottom or row.count(None) < len(row) - 1):
             source.note(top + 1, f"the merged cells {name} were read as one value and then blanks")

@@ -35,7 +35,8 @@ class Sheet:
     """The values of each row, without the empty cells and rows at the end."""
 
     title: str
-    rows: list[list[Any]] = field(default_factory=list)
+    # Tuples, which the garbage collector soon stops visiting.
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
     texts: set[str] = field(default_factory=set)
     # The first and last row and column of each range of merged cells, from 0, and its name.
     merged: list[tuple[int, int, int, int, str]] = field(default_factory=list)
@@ -78,7 +79,7 @@ class Workbook:
                     row = _in_their_columns(row, cells)
                 while row and row[-1] is None:
                     row.pop()
-                sheet.rows += [[]] * (number - len(sheet.rows) - 1) + [row]
+                sheet.rows += [()] * (number - len(sheet.rows) - 1) + [tuple(row)]
                 # Cells share their texts, so a small file can stand for a vast one.
                 if (size := size + len(row)) > 2 * checked:
                     self._require_room(checked := size)
@@ -200,7 +201,7 @@ def _name(row: int, column: int) -> str:
     return f"'{optional('openpyxl.utils').get_column_letter(column)}{row}'"
 
 
-def _stray_cell(rows: list[list[Any]]) -> tuple[int, str] | None:
+def _stray_cell(rows: list[tuple[Any, ...]]) -> tuple[int, str] | None:
     ends = [(number, len(row)) for number, row in enumerate(rows, 1) if row]
     for axis in (0, 1) if len(ends) > 2 else ():
         *_, inner, outer = sorted(ends, key=lambda end: end[axis])

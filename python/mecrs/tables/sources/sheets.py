@@ -59,16 +59,18 @@ def offer_of_sheet(
 
 def _fill_merged(sheet: workbook.Sheet) -> list[str]:
     """Copies each merged value down, and returns the names of those ranges."""
-    rows, filled = sheet.rows, []
+    rows, changed, filled = sheet.rows, dict[int, list[Any]](), []
     for top, bottom, column, _, name in sheet.merged:
         value = rows[top][column] if top < len(rows) and column < len(rows[top]) else None
         for at in range(top + 1, min(bottom + 1, len(rows))) if value is not None else ():
-            row = rows[at]
+            row = changed.get(at) or changed.setdefault(at, list(rows[at]))
             if not row or (column < len(row) and row[column] is not None):
                 break
             row += [None] * (column + 1 - len(row))
             row[column] = value
             filled.append(name)
+    for at, row in changed.items():
+        rows[at] = tuple(row)
     return filled
 
 

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...base.limits import available_memory, require_memory
 from ...errors import InvalidDataError
 from ..columns import Given, Offer
@@ -88,13 +90,19 @@ def offer_of_statistics(path: Path, data: bytes, format: Format, encoding: str |
         labeller, columns = Labeller(offer), []
         for name in wanted:
             missing = [(it["lo"], it["hi"]) for it in meta.missing_ranges.get(name, ())]
-            given, measure = column_of(name, values.pop(name)), meta.variable_measure.get(name)
+            given, measure = _column(name, values.pop(name)), meta.variable_measure.get(name)
             columns.append(labeller.read(name, given, labels.get(name, {}), missing, measure))
         labeller.finish()
         return columns
 
     offer = Offer(list(names), fetch)
     return offer
+
+
+def _column(name: str, values: list[Any]) -> Given:
+    """All of a column's values have one type, so numbers need no second pass to learn that."""
+    first = next((value for value in values if value is not None), None)
+    return np.array(values, np.float64) if type(first) in (int, float) else column_of(name, values)
 
 
 def _catalogue(library: Any, path: Path, meta: Any, offer: Offer) -> dict[str, Any]:
