@@ -46,7 +46,11 @@ def signs(table: Table, draws: Draws, links: list[Link]) -> list[str]:
         whole = max(_explained(left[:, :3], left[:, 3]), _explained(left[:, 3:], left[:, 0]))
         bent = whole - straight
         if bent > _BENT_SHARE * whole and seen.sum() / 2 * bent > _BENT_EVIDENCE:
-            return CURVED
+            if np.unique(view.sample[x, seen]).size > 2:
+                return CURVED
+            # Two levels draw no curve. If the means hardly differ, it is the spreads that do.
+            if seen.sum() / 2 * straight < _BENT_EVIDENCE:
+                return BY_LEVEL
         return RISING if left[:, 0] @ left[:, 3] >= 0 else FALLING
 
     return [sign(link.x, link.y, given) for link, given in zip(links, parents, strict=True)]
