@@ -25,6 +25,8 @@ _CLOCK = re.compile(
 _QUARTER = re.compile(r"(\d{4})[-:/ .]?q([1-4])|q([1-4])[-:/ .]?(\d{4})")
 _WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
 _COUNTED = re.compile(r"(\D*?)(\d{1,15})(\D*)")
+# With # for the number: "3 days ago" and "day -3", but not "visit-3".
+_COUNTS_DOWN = re.compile(r".*#.*\b(?:ago|before|earlier|prior)\b.*|(?:.*[^\s-] )?[-\u2212]#.*")
 _PARTS = re.compile(r"\d{1,8}|[a-z]+")
 _FILLERS = re.compile(r"st|nd|rd|th|of|m|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _YEARS = range(1600, 2300)
@@ -41,6 +43,8 @@ class Reading(NamedTuple):
 
 def of_numbers(values: NDArray[np.float64]) -> Reading:
     """Numbers such as 20200131 and 202001 are dates and months, if all of them can be."""
+    if not np.isfinite(values).all():
+        raise InvalidDataError("it has an infinite value")
     if len(values) and (values % 1 == 0).all() and 1e5 < values.min() <= values.max() < 1e8:
         whole = values.astype(np.int64).tolist()
         with suppress(ValueError):
@@ -64,11 +68,37 @@ def of_texts(texts: Sequence[str]) -> list[Reading]:
             readings.append(_joined(found))
     counted = [_COUNTED.fullmatch(cell) for cell in cells]
     if not readings and len({it and (it[1], it[3]) for it in counted}) == 1 and counted[0]:
-        readings.append(Reading(STEPS, np.array([int(it[2]) for it in counted if it], float)))
+        sign = -1 if _COUNTS_DOWN.fullmatch(f"{counted[0][1]}#{counted[0][3]}") else 1
+        readings.append(
+            Reading(STEPS, sign * np.array([int(it[2]) for it in counted if it], float))
+        )
     if not readings:
         culprit = texts[min(furthest, len(texts) - 1)]
         raise InvalidDataError(f"{culprit[:60]!r} is no time, or is not written as the others are")
+    _require_plain_years(cells, readings, texts[0])
     return readings
+
+
+def _require_plain_years(cells: Sequence[str], readings: Sequence[Reading], example: str) -> None:
+    """What was taken for a year of two digits may be a day, as in "Jan 15" or "24-03-15".
+
+    It is in doubt if the dates then have fewer holes, or as many and another order.
+    """
+    try:
+        rival = _joined(list(map(_year_as_day, cells))).values
+    except (ValueError, OverflowError):
+        return
+    own = min((it.values for it in readings), key=_holes)
+    if _holes(rival) < _holes(own) + (not np.array_equal(np.argsort(own), np.argsort(rival))):
+        raise InvalidDataError(
+            f"in dates such as {example!r} the same number could be the day or the year; write "
+            "them as 2024-03-31"
+        )
+
+
+def _holes(values: NDArray[np.float64]) -> int:
+    intervals = np.diff(np.unique(values))
+    return int((intervals > 1.5 * intervals.min(initial=np.inf)).sum())
 
 
 class _Instant(NamedTuple):
@@ -105,6 +135,16 @@ def _day_first(cell: str) -> _Instant:
 
 def _month_first(cell: str) -> _Instant:
     return _date(cell, is_day_first=False)
+
+
+def _year_as_day(cell: str) -> _Instant:
+    """A date whose last number is the day. With no year it is put in a leap year."""
+    numbers = re.findall(r"\d+", _CLOCK.sub("", cell))
+    if not numbers or len(numbers[-1]) != 2 or len(numbers[0]) != 2:
+        raise ValueError
+    return _month_first(
+        f"2000 {cell}" if len(numbers) == 1 else re.sub(r"(?=\d)", "20", cell, count=1)
+    )
 
 
 def _date(cell: str, *, is_day_first: bool) -> _Instant:
