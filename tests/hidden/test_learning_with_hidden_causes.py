@@ -202,6 +202,17 @@ def test_a_factor_is_found_with_its_columns_and_makes_no_links(tmp_path):
     assert "not measured seems to act on" in usual.summary().warnings[0]
 
 
+def test_a_factor_that_the_rows_do_not_need_is_said_to_mislead():
+    with pytest.warns(mecrs.DataWarning, match="no need for 2 factors"):
+        mecrs.learn(batch(), factors=2, **QUICK)
+    assert not mecrs.learn(batch(), factors=1, **QUICK).summary().warnings
+
+
+def test_a_prior_for_hidden_causes_is_not_ignored():
+    with pytest.raises(mecrs.InvalidArgumentError, match="needs hidden=True"):
+        mecrs.learn(confounded(100), hidden_prior=0.3)
+
+
 def test_a_measured_hub_is_no_factor():
     hub, *others = np.random.default_rng(3).normal(size=(13, 1000))
     table = np.transpose([hub, *(hub + it for it in others)])

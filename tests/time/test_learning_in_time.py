@@ -84,6 +84,7 @@ def test_the_summary_has_one_line_for_each_pair(posterior):
     assert {(it["from"], it["to"], it["lag"]) for it in edges} >= TRUTH
 
 
+@pytest.mark.filterwarnings("ignore:Most groups")
 def test_lags_never_cross_a_gap_or_a_group():
     """y is the x of the row before only where that row is not the step before."""
     rng = np.random.default_rng(0)

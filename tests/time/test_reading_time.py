@@ -60,6 +60,70 @@ def test_each_spelling_counts_its_steps_in_any_order_and_across_a_hole(times, un
     assert steps([list(times)[at] for at in kept]) == (kept, unit)
 
 
+@pytest.mark.parametrize("form", ["%b %d", "%d-%b", "%y-%m-%d", "%y/%m/%d"])
+@pytest.mark.parametrize("count", [70, 365])
+def test_a_day_is_not_taken_for_a_year(form, count):
+    with pytest.raises(mecrs.InvalidDataError, match="could be the day or the year"):
+        steps(pd.date_range("2021-01-01", periods=count).strftime(form))
+
+
+@pytest.mark.parametrize(
+    ("frequency", "form"),
+    [("MS", "%b-%y"), ("D", "%d/%m/%y"), ("B", "%m/%d/%y"), ("W", "%d-%b-%y")],
+)
+@pytest.mark.parametrize("count", [40, 300])
+def test_a_year_of_two_digits_is_still_read(frequency, form, count):
+    dates = pd.date_range("2001-01-01", periods=count, freq=frequency).strftime(form)
+    assert steps(dates)[0] == list(range(count))
+
+
+def test_times_that_count_down_are_read_so():
+    for form in ("{} days ago", "day -{}", "{} weeks before surgery"):
+        assert steps(list(map(form.format, (3, 2, 1))))[0] == [0, 1, 2]
+    assert steps(["visit-1", "visit-2", "visit-3"])[0] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("times", "length"),
+    [
+        (range(1700, 2000, 5), "5"),
+        (pd.date_range("2021-01-01", periods=60, freq="10D"), "10 days"),
+        (pd.date_range("2021-01-01", periods=60, freq="15min"), "15 minutes"),
+        (pd.date_range("1990-01-01", periods=60, freq="6MS"), "2 quarters"),
+    ],
+)
+def test_a_step_with_no_name_is_given_its_length(times, length):
+    notes = mecrs.learn(pd.DataFrame(noise(60) | {"t": times}), time="t", **QUICK).notes
+    assert f"one step apart, which is {length} in column t." in " ".join(notes)
+
+
+def test_time_and_groups_may_be_in_a_frame_s_index():
+    frame = pd.DataFrame(noise(120) | {"day": [*DAYS, *DAYS], "who": ["p"] * 60 + ["q"] * 60})
+    plain, indexed = (
+        mecrs.learn(it, time="day", groups="who", **QUICK)
+        for it in (frame, frame.set_index(["who", "day"]))
+    )
+    assert plain.dags == indexed.dags
+
+
+@pytest.mark.parametrize(
+    ("keys", "how", "advice"),
+    [
+        ({"date": DAYS.astype(str)[::-1]}, {"time": True}, 'wrong way round.*time="date"'),
+        ({"firm": list("pqrs") * 15, "year": np.arange(60) // 4}, {"time": True}, 'groups="firm"'),
+        (
+            {"firm": list("pqrs") * 15, "year": np.arange(60) // 4},
+            {"groups": "firm"},
+            'time="year"',
+        ),
+    ],
+)
+def test_a_column_that_speaks_against_the_flags_is_pointed_out(keys, how, advice):
+    with pytest.warns(mecrs.DataWarning) as caught:
+        mecrs.learn(noise(60) | {k: list(it) for k, it in keys.items()}, **how, **QUICK)
+    assert pd.Series([str(it.message) for it in caught]).str.contains(advice).any()
+
+
 def test_groups_need_not_share_their_dates():
     dates = [
         str(dt.date(2020, 1, first) + dt.timedelta(7 * at))
@@ -76,6 +140,7 @@ def test_groups_need_not_share_their_dates():
         (np.random.default_rng(0).exponential(size=60).cumsum(), "too uneven to lag.*time=True"),
         ([*DAYS.astype(str)[:-1], "soon"], "column t cannot be the time: 'soon' is no time"),
         ([*range(59), 7], r"two rows are at one time: row 7 .* row 59 .* t 7;.*groups="),
+        ([*range(59), np.inf], "column t cannot be the time: it has an infinite value"),
         ([None] * 59 + [1], "only 1 row has a value of t"),
     ],
 )
@@ -101,6 +166,7 @@ def test_every_source_gives_the_same_run(tmp_path):
         assert found.notes == expected.notes
 
 
+@pytest.mark.filterwarnings("ignore:Most groups")
 def test_an_ordered_categorical_gives_the_order():
     phases = pd.Categorical(["before", "during", "after"] * 40, ["before", "during", "after"], True)
     frame = pd.DataFrame(noise(120) | {"phase": phases, "id": np.arange(120) // 3})

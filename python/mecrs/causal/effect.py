@@ -190,7 +190,8 @@ class Effect(ShownAsHtml):
 
     def _as_adjusted(self) -> list[str]:
         told = self._explanation or Explanation({}, 0.0)
-        lines = [f"The {self._meaning}: {_law(self.draws)}."] * (told.overlap is not None)
+        is_estimated = told.overlap is not None or bool(told.adjusted_for)
+        lines = [f"The {self._meaning}: {_law(self.draws)}."] * is_estimated
         if told.ratio is not None:
             lines.append(f"The risk ratio: {_law(told.ratio.draws)}.")
         return [*lines, *told.sentences, *self._on_humps(), *self.notes]

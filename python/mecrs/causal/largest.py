@@ -70,7 +70,9 @@ class Effects(Rows[Effect], ShownAsHtml):
         if any(row._humps for row in self[:most]):
             remarks.append("* This has two humps, because a direction is unknown.")
         if any(map(_is_shaky, self[:most])):
-            remarks.append("! The rows overlap poorly. Ask for this effect alone to see for whom.")
+            remarks.append(
+                "! This comes with a warning, such as of poor overlap. Ask for it alone."
+            )
         zero = "no path" if any(row._explanation for row in self) else "no effect"
         headers = ["cause", "mean", "95% interval", zero, scale]
         rows = [_cells(row) for row in self[:most]]

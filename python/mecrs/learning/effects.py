@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-from ..advice import either
+from ..advice import argument, either
 from ..causal.adjusted.answers import Adjuster
 from ..causal.adjusted.plans import Plan, by_parents
 from ..causal.adjusted.study import Study
@@ -97,6 +97,12 @@ class EffectFinder:
 
     def _require_change(self, *ends: int) -> None:
         if idle := [self._columns.names[at] for at in ends if at in self._run.data.idle]:
+            between = self._run.between
+            if between and all(self._columns.names[at] in between.data.names for at in ends):
+                raise InvalidDataError(
+                    f"{shown(idle[0])} does not change within a group, so there is no effect in "
+                    "time to estimate; to compare the groups, ask with no " + argument("horizon")
+                )
             raise InvalidDataError(
                 f"nothing is left of {shown(idle[0])} once the groups' levels and the trends are "
                 "removed, so it has no effect to estimate"

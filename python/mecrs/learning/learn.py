@@ -6,6 +6,8 @@ from pathlib import Path
 from time import monotonic
 from typing import Any, cast
 
+import numpy as np
+
 from .._core import SUBSAMPLE_PRECISION
 from ..advice import argument, joined
 from ..base.atomic import PathLike
@@ -19,7 +21,6 @@ from ..runs.sampler import DEFAULT_CHAINS
 from ..tables import Table
 from ..tables.cleaning import Names
 from ..tables.correlations import NotRowsError
-from ..tables.keys import cells_for
 from ..tables.notes import warn_caller
 from ..tables.targets import Targets
 from .between import run_between
@@ -141,11 +142,14 @@ def learn(
     given_score, given_method = score, method
     if may_choose and earlier:
         method = earlier.settings.method
-    time = None if time is False else time
+    time = (bool(time) or None) if isinstance(time, bool | np.bool_) else time
+    groups = None if groups is False else groups
     roles = {"time": None if time is True else time, "groups": groups}
     named = {role: name for role, name in roles.items() if name is not None}
     if lags is not None and time is None:
         raise InvalidArgumentError(argument("lags") + " needs " + argument("time"))
+    if not hidden and hidden_prior != DEFAULT_HIDDEN_PRIOR:
+        raise InvalidArgumentError(argument("hidden_prior") + " needs " + argument("hidden", True))
     if is_auto and earlier:
         score = "flexible" if earlier.settings.score == "flexible" else score
     elif (is_auto and (method == "subsample" or (may_choose and prior_on != "classes"))) or (
@@ -194,8 +198,7 @@ def learn(
     elif table.counts is not None:
         run, means = run_on_counts(table, settings, chooses_factors=chooses), None
     else:
-        keys = cells_for(table, read.keys)
-        run, means = prepared(table, keys, settings, chooses_factors=chooses)
+        run, means = prepared(table, read.keys, settings, chooses_factors=chooses)
     if file.path is None or earlier is None:
         run = _start(run, table if table.counts is None else run.table, may_choose=may_choose)
         run = replace(run, between=None if means is None else run_between(means, run, cores))
@@ -220,7 +223,7 @@ def _start(run: Run, table: Table | None, *, may_choose: bool) -> Run:
     told, alike = (
         ([], []) if table is None else cautions(table, settings._score, is_arranged=is_arranged)
     )
-    notes = run.data.notes
+    told, notes = [*told, *run.data.cautions], run.data.notes
     if settings._is_robust and table is not None and table._gaps:
         notes = (*notes, imputation_note(settings.method == "subsample"))
     alike = [] if settings.lags else alike

@@ -54,6 +54,8 @@ from .trace import LazyTrace
 
 _MOST_STEPS = 10_000
 _BETWEEN = "This compares the groups' means, since one of the two never changes within a group."
+_MEANS = "These compare the groups' means, since the outcome never changes within a group."
+_WITHIN = "These are effects within groups. For a column that never changes there, ask by name."
 
 
 class Posterior(Handover):
@@ -233,7 +235,13 @@ class Posterior(Handover):
         progress: bool | None = None,
     ) -> Effects:
         """The `effect` on y of each variable that may have one, largest first."""
-        return self._effects_at(horizon).effects(y, outcome, self._seed(seed), progress)
+        if (between := self._between_for(y)) is not None and not horizon:
+            found = between.effects(y, outcome=outcome, seed=seed, progress=progress)
+            return Effects(found.y, found.outcome, found, [*found.notes, _MEANS])
+        found = self._effects_at(horizon).effects(y, outcome, self._seed(seed), progress)
+        if self.between is None:
+            return found
+        return Effects(found.y, found.outcome, found, [*found.notes, _WITHIN])
 
     def rank_experiments(self) -> PosteriorRanking:
         """The single targets, best first: as for a graph, averaged over the drawn classes."""

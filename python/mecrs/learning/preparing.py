@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..advice import argument
 from ..causal.nuisance import Nuisance
 from ..errors import InvalidArgumentError
 from ..graphs.labels import Label
@@ -31,6 +32,7 @@ def prepared(
         (rows, nuisance, lags), means = found.window, found.means
         data = replace(Data.of(rows), notes=(*table.notes, *found.notes), orders=orders_of(rows))
         data = replace(data, worth=found.worth, lags=lags, unit=found.unit, idle=found.idle)
+        data = replace(data, cautions=tuple(found.cautions))
         run = Run(data, replace(settings, lags=lags), rows, None, StoredEngine(), nuisance=nuisance)
     else:
         data = Data.of(table)
@@ -60,4 +62,10 @@ def _with_factors(run: Run, chooses: bool) -> Run:
         return run
     nuisance = (run.nuisance or Nuisance.of(np.zeros(data.n_rows))).with_covariates(scores)
     data = replace(data, loadings=tuple(map(tuple, loadings.tolist())))
+    if not chooses and not finder.needs(settings.factors):
+        doubt = (
+            f"The rows show no need for {counted(settings.factors, 'factor')}. One too many takes "
+            "the place of true links and makes false ones. To let the data choose, pass "
+        ) + argument("factors", "auto")
+        data = replace(data, cautions=(*data.cautions, doubt))
     return replace(run, data=data, nuisance=nuisance)

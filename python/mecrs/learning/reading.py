@@ -42,7 +42,9 @@ def rows_of(
     impute: bool,
 ) -> Read:
     """`how` has arguments of `Table`. Correlations raise `NotRowsError`."""
-    table, targets, named, keys = _read(source, targets, how, named, impute=impute)
+    table, targets, named, keys = _read(
+        _with_index(source, named), targets, how, named, impute=impute
+    )
     return Read(*scored_table(table, score, targets, impute=impute), named, keys)
 
 
@@ -72,6 +74,15 @@ def known_of(
         notes = Notes([*table._parts.notes.all, note])
         table = table._with(replace(table._parts, notes=notes))
     return known, table
+
+
+def _with_index(source: Any, named: dict[str, Any]) -> Any:
+    """A pandas frame often has its time and its groups in its index."""
+    levels = getattr(getattr(source, "index", None), "names", ())
+    asked = [
+        it for it in levels if it in named.values() and it not in getattr(source, "columns", [it])
+    ]
+    return source.reset_index(asked) if asked else source
 
 
 def _read(

@@ -177,7 +177,7 @@ class PosteriorSummary:
         found = other._signs(links)
         rows = [listing.row(other._draws, link, other._plain, found) for link in links]
         meaning = (
-            f"Within a group there is no change in {columns_named(fixed)}. These links compare the "
+            f"Within a group no change is left in {columns_named(fixed)}. These links compare the "
             f"means of the {other._draws.data.n_rows:,} groups, so whatever else differs between "
             "groups can make them."
         )

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..graphs.labels import Label, as_label, shown
 from . import screening, targets
 from .columns import FEW_VALUES, Coded, as_categories
 from .notes import Notes, columns_named, naming, no_such_column
-from .steps import steps_of
+from .steps import reading_of, steps_of
 from .table import Table
 
 _NAMES_A_TIME = re.compile(
@@ -27,6 +28,7 @@ _NAMES_A_GROUP = re.compile(
     r"(?i:(^|[\W_])(id|group|subject|patient|participant|person|country|state|firm|school|site|unit)$)"
 )
 _FEWEST_GROUPS = 3
+_MOSTLY = 0.9
 # A longer table is judged by so many of its rows, and so many candidates of each kind.
 _MOST_ROWS, _MOST_CANDIDATES = 20_000, 4
 
@@ -81,9 +83,44 @@ def pointer(table: Table) -> Message | None:
     return None
 
 
+def time_pointer(table: Table, groups: NDArray[Any]) -> Message | None:
+    """Advice, if a column looks like the time within these groups, one for each row."""
+    for name, key in _some_times(table):
+        if _is_a_clock(key, key.codes[:_MOST_ROWS], groups[:_MOST_ROWS]):
+            return _advice(name, None)
+    return None
+
+
+def order_doubt(table: Table, groups: NDArray[Any]) -> Message | None:
+    """For rows that were said to be in order of time: whether a column speaks against it."""
+    for name, key in _some_times(table):
+        rows = np.flatnonzero(key.codes[:_MOST_ROWS] >= 0)
+        rows = rows[np.argsort(groups[rows], kind="stable")]
+        used, codes = np.unique(key.codes[rows], return_inverse=True)
+        with suppress(InvalidDataError):
+            values = reading_of([key.levels[at] for at in used.tolist()]).values[codes]
+            moves = np.diff(values)[np.diff(groups[rows]) == 0]
+            if len(moves) >= FEW_VALUES and np.mean(moves < 0) >= _MOSTLY:
+                return (
+                    f"Column {shown(name)} falls from row to row. If the latest rows come first, "
+                    "every arrow in time is the wrong way round; then pass " + naming("time", name)
+                )
+    advice = None if np.ptp(groups) else pointer(table)
+    return advice if advice and "groups" in _arguments(advice) else None
+
+
 def is_pointer(caution: str) -> bool:
     """Whether this is advice from `pointer`."""
-    return any(getattr(part, "argument", None) in ("time", "groups") for part in parts_of(caution))
+    return not _arguments(caution).isdisjoint(("time", "groups"))
+
+
+def _arguments(caution: str) -> set[str | None]:
+    return {getattr(part, "argument", None) for part in parts_of(caution)}
+
+
+def _some_times(table: Table) -> Iterable[tuple[Label, Coded]]:
+    names = islice(_candidate_times(table), _MOST_CANDIDATES)
+    return cells_for(table, {name: _cells(table, name) for name in names}).items()
 
 
 def _cells(table: Table, name: Label) -> Coded:

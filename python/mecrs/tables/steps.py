@@ -30,14 +30,24 @@ _SHORTEST_MONTH = 25 * DAY
 
 
 class Steps(NamedTuple):
-    """Each row's step, and what one is called. Two rows of a group may have the same."""
+    """Each row's step, and what one is called. Two rows of a group may have the same.
+
+    `length` says how long a step is, where its name does not and it is not 1.
+    """
 
     values: NDArray[np.int64]
     unit: str
+    length: str = ""
 
 
 def steps_of(codes: NDArray[Any], levels: list[Any], groups: NDArray[Any]) -> Steps:
     """For rows whose times are `levels[codes]`. Errors do not yet name the column."""
+    unit, values = _by_calendar(reading_of(levels))
+    return _counted(values[codes], groups, unit)
+
+
+def reading_of(levels: list[Any]) -> Reading:
+    """The one way to read these times."""
     if all(isinstance(level, int | float) for level in levels):
         readings = [times.of_numbers(np.array(levels, float))]
     else:
@@ -49,8 +59,7 @@ def steps_of(codes: NDArray[Any], levels: list[Any], groups: NDArray[Any]) -> St
             f"day and month could be swapped in all its dates, as in {example!r}; write them as "
             "2024-03-31" + either(", or parse them first, as with pandas.to_datetime", "")
         )
-    unit, values = _by_calendar(first)
-    return _counted(values[codes], groups, unit)
+    return first
 
 
 def _by_calendar(reading: Reading) -> Reading:
@@ -93,7 +102,12 @@ def _counted(values: Floats, groups: NDArray[Any], unit: str) -> Steps:
     starts = np.rint((values[order][is_first] - values.min()) / step).clip(max=_LONGEST_HOLE)
     steps = np.empty(len(values), np.int64)
     steps[order] = counts + (starts - counts[is_first])[is_first.cumsum() - 1]
-    return Steps(steps, _UNITS.get(unit, {}).get(int(step) * (step % 1 == 0), "step"))
+    names = _UNITS.get(unit, {1: "step"})
+    if step in names:
+        return Steps(steps, names[int(step)])
+    size = max((it for it in names if it <= step and step % it == 0), default=0)
+    size = size or max((it for it in names if it <= step), default=1)
+    return Steps(steps, "step", f"{step / size:.4g}" + f" {names[size]}s" * (unit in _UNITS))
 
 
 def _too_uneven(single: float) -> Message:

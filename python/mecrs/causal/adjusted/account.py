@@ -114,7 +114,9 @@ class Account:
         )
 
     def _poor_overlap(self) -> str | None:
-        overlap, x = self.effect.overlap or 0.0, self._x
+        overlap, x = self.effect.overlap, self._x
+        if overlap is None:
+            return None
         if not self._is_discrete:
             if overlap >= _ENOUGH_VARIANCE:
                 return None

@@ -135,9 +135,10 @@ class _Job:
         told = Explanation(shares, mixture.robustness())
         if mixture.estimates:
             commonest = mixture.adjustments[int(mixture.counts.argmax())]
+            overlap = mixture.mean([it.overlap for it in mixture.estimates])
             told = told._replace(
                 unadjusted=study.unadjusted(question, commonest),
-                overlap=mixture.mean([it.overlap for it in mixture.estimates]),
+                overlap=None if np.isnan(overlap) else overlap,
             )
         if question.outcome is not None and question.levels:
             of_ratio = told._replace(unadjusted=None, is_ratio=True)

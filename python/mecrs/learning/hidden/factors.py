@@ -93,6 +93,10 @@ class FactorFinder:
     def exactly(self, count: int) -> Factors:
         return self._result(self._fitted(count))
 
+    def needs(self, count: int) -> bool:
+        """Whether the last of so many factors pays for its loadings."""
+        return self._merit(self._fitted(count)) > self._merit(self._fitted(count - 1))
+
     def _result(self, fit: _Fit) -> Factors:
         return Factors(self._shown(fit), fit.scores(self._values, self._rng))
 

@@ -11,20 +11,24 @@ from numpy.typing import NDArray
 from ...advice import Message, argument, joined
 from ...causal.nuisance import Nuisance, numbered
 from ...errors import InvalidDataError
+from ...estimates.diagnostics import Floats
 from ...graphs.labels import Label, shown
 from ...tables import Table
 from ...tables.columns import GAP, Coded, gaps_in
 from ...tables.hazards.series import bartlett_factor
+from ...tables.keys import cells_for, order_doubt, time_pointer
 from ...tables.notes import columns_named, counted, listed
 from ...tables.steps import Steps, steps_of
 from ..straight import straight_parts, taken
 from . import bias
 from .cycles import with_cycles
-from .window import Window, chosen_lags, window
+from .hazards import own_trends, spread_inflation
+from .window import MOST_COLUMNS_TO_JUDGE, Window, chosen_lags, window
 
 # A column is idle if less than this share of its variance is left.
 _NOTHING_LEFT = 1e-6
-_MOST_ROWS_TO_JUDGE, _MOST_COLUMNS_TO_JUDGE = 4096, 60
+_MOST_ROWS_TO_JUDGE = 4096
+_VERY_SHORT = 2
 
 
 class Arranged(NamedTuple):
@@ -38,6 +42,7 @@ class Arranged(NamedTuple):
     fixed: tuple[int, ...]
     means: Table | None
     notes: list[str]
+    cautions: list[str]
 
 
 def arranged(
@@ -47,12 +52,21 @@ def arranged(
     groups: Label | None,
     lags: int | None,
 ) -> Arranged:
-    """`keys` has the columns that `time` and `groups` name. With no `lags` they are chosen."""
-    rows, nuisance, unit, notes = _order(table, keys, time, groups)
+    """`keys` has the columns that `time` and `groups` name, for the rows of the table's source.
+
+    With no `lags` they are chosen.
+    """
+    rows, nuisance, (unit, length), notes = _order(table, keys, time, groups)
+    cautions = _on_keys(table, keys, time, groups)
     table = taken(table, [(name, at, rows) for at, name in enumerate(table.names)])
     fixed = _fixed(table, nuisance) if groups is not None else ()
     removed = ["each group's own level"] if groups is not None else []
     means = _means(table, nuisance) if fixed else None
+    if means and (no_mean := [name for name in table.names if name not in means.names]):
+        notes.append(
+            "Levels in no order have no mean, so no link can show between "
+            f"{columns_named(no_mean)} and what never changes within a group."
+        )
     if time is None:
         made = window(table, nuisance, 0)
     else:
@@ -60,8 +74,9 @@ def arranged(
         made = window(table, nuisance, chosen_lags(table, nuisance) if lags is None else lags)
         removed += cycles
         lost = table.n_rows - made.table.n_rows
+        size = f", which is {length} in column {shown(time)}" if length else ""
         notes.append(
-            f"Rows are one {unit} apart. Links go back up to {counted(made.lags, unit)}"
+            f"Rows are one {unit} apart{size}. Links go back up to {counted(made.lags, unit)}"
             + (", as the data chose; " + argument("lags") + " sets that." if lags is None else ".")
             + f" {counted(lost, 'row')} at a start or after a gap served only as lags." * (lost > 0)
         )
@@ -69,22 +84,63 @@ def arranged(
     idle = sorted({*fixed, *np.flatnonzero(numbers[: made.p].var(axis=1) < _NOTHING_LEFT).tolist()})
     notes += [f"Removed from every column: {listed(removed)}."] * bool(removed)
     if emptied := [table.names[at] for at in idle if at not in fixed]:
-        notes.append(f"That leaves nothing of the {columns_named(emptied)}, so no link can show.")
-    return Arranged(made, unit, _worth(made, numbers), tuple(idle), fixed, means, notes)
+        notes.append(
+            f"No change is left in {columns_named(emptied)}, so no link can show there"
+            + (" within groups." if means else ".")
+        )
+    worth, inflation = _worth(made, numbers)
+    if inflation > 1:
+        notes.append(
+            "The columns vary far more in some groups or periods than in others, so about "
+            f"{inflation:.0f} rows count as one. Logarithms, or amounts per head, may show more."
+        )
+    cautions += _on_groups(made, numbers, idle) if made.lags and groups is not None else []
+    return Arranged(made, unit, worth, tuple(idle), fixed, means, notes, cautions)
+
+
+def _on_keys(
+    table: Table, keys: Mapping[Label, Coded], time: Label | bool | None, groups: Label | None
+) -> list[str]:
+    """Whether other columns show that the rows have a time, or another order, than was said."""
+    codes = np.zeros(table.n_rows, int) if groups is None else cells_for(table, keys)[groups].codes
+    if time is None or time is True:
+        told = (order_doubt if time else time_pointer)(table, codes)
+        return [told] if told else []
+    return []
+
+
+def _on_groups(made: Window, numbers: Floats, idle: list[int]) -> list[str]:
+    p, nuisance, told = made.p, made.nuisance, []
+    sizes = np.bincount(nuisance.groups)
+    if np.mean(sizes[nuisance.groups] <= _VERY_SHORT) > 0.5:
+        told.append(
+            f"Most groups have at most {_VERY_SHORT} rows beside their lags. A group's level is "
+            "then hard to tell from its past, and links across steps are less sure than they look."
+        )
+    trending = own_trends(numbers[:p], numbers[p : 2 * p], nuisance)
+    if len(named := [made.table.names[at] for at in trending if at not in idle]) > 1:
+        told.append(
+            f"The groups have trends of their own in {columns_named(named)}. Those are not "
+            "removed, and can pass for links. To rule that out, learn from the changes from step "
+            "to step."
+        )
+    return told
 
 
 def _order(
-    table: Table, keys: Mapping[Label, Coded], time: Label | bool | None, groups: Label | None
-) -> tuple[NDArray[np.intp], Nuisance, str, list[str]]:
-    """The rows that have their keys, in order, with their groups and steps."""
-    is_known = np.ones(table.n_rows, bool)
+    table: Table, cells: Mapping[Label, Coded], time: Label | bool | None, groups: Label | None
+) -> tuple[NDArray[np.intp], Nuisance, tuple[str, str], list[str]]:
+    """The rows that have their keys, in order, with their groups and steps. Then the name and the
+    length of a step."""
+    keys, is_known = cells_for(table, cells), np.ones(table.n_rows, bool)
     for key in keys.values():
         is_known &= key.codes >= 0
     rows, named = np.flatnonzero(is_known), listed(map(shown, keys))
     if len(rows) < 2:
-        raise InvalidDataError(f"only {counted(len(rows), 'row')} has a value of {named}")
+        lead = "only 1 row" if len(rows) else "no row"
+        raise InvalidDataError(f"{lead} has a value of {named or 'any column'}")
     notes = [
-        f"Left out {counted(lost, 'row')} with a gap in {named}."
+        f"Left out {counted(lost, 'row')} with a gap in {' or '.join(map(shown, keys))}."
         for lost in [(~is_known).sum()]
         if lost
     ]
@@ -103,14 +159,26 @@ def _order(
         )
     if time is None or isinstance(time, bool):
         order = np.argsort(numbers, kind="stable")
-        places = np.arange(len(rows)) - np.searchsorted(numbers[order], numbers[order])
-        return rows[order], Nuisance.of(numbers[order], places * bool(time)), "step", notes
-    steps, unit = _steps(time, keys[time], rows, numbers)
+        places = _places(table, None if groups is None else cells[groups])[rows[order]]
+        return rows[order], Nuisance.of(numbers[order], places * bool(time)), ("step", ""), notes
+    steps, unit, length = _steps(time, keys[time], rows, numbers)
     order = np.lexsort((steps, numbers))
     rows, nuisance = rows[order], Nuisance.of(numbers[order], steps[order])
     if (is_twin := (np.diff(nuisance.steps) == 0) & (np.diff(nuisance.groups) == 0)).any():
         raise InvalidDataError(_twins(table, keys, rows[is_twin.argmax() :][:2], groups is None))
-    return rows, nuisance, unit, notes
+    return rows, nuisance, (unit, length), notes
+
+
+def _places(table: Table, groups: Coded | None) -> NDArray[np.intp]:
+    """Each row's place in its group, counting the rows that were left out, which are holes."""
+    kept = table._parts.places.kept
+    kept = np.ones(table.n_rows, bool) if kept is None else kept
+    codes = np.zeros(len(kept), int) if groups is None else groups.codes
+    # A row of no known group is a hole in that of the row before.
+    codes = codes[np.maximum.accumulate(np.arange(len(codes)) * (codes >= 0))]
+    order, places = np.argsort(codes, kind="stable"), np.empty(len(codes), np.intp)
+    places[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
+    return places[kept]
 
 
 def _steps(name: Label, key: Coded, rows: NDArray[np.intp], groups: NDArray[Any]) -> Steps:
@@ -161,13 +229,29 @@ def _means(table: Table, nuisance: Nuisance) -> Table:
             levels.pop(name, None)
             sizes = np.bincount(groups, minlength=count)
             columns[name] = np.bincount(groups, values, count) / np.where(sizes, sizes, np.nan)
+    sets = _group_targets(table, nuisance, list(columns))
     return Table._from_parts(
-        columns, columns.values(), levels, ordered=ordered.intersection(levels)
+        columns, columns.values(), levels, sets, ordered=ordered.intersection(levels)
     )
 
 
-def _worth(made: Window, numbers: NDArray[np.float64]) -> float:
-    """The independent rows that are left, by the nuisance or by what the past does not explain."""
+def _group_targets(
+    table: Table, nuisance: Nuisance, names: list[Label]
+) -> tuple[list[list[int]], NDArray[np.intp]] | None:
+    """For each group, those of `names` that an experiment set in all its rows."""
+    if table._experiments is None:
+        return None
+    sets, numbers = table._experiments
+    is_set = np.array([[at in one for at in map(table.names.index, names)] for one in sets])
+    starts = np.searchsorted(nuisance.groups, np.arange(nuisance.n_groups))
+    always = np.logical_and.reduceat(is_set[numbers], starts)
+    distinct, which = np.unique(always, axis=0, return_inverse=True)
+    return [np.flatnonzero(one).tolist() for one in distinct], which.ravel()
+
+
+def _worth(made: Window, numbers: Floats) -> tuple[float, float]:
+    """The independent rows that are left, by the nuisance or by what the past does not explain.
+    Then by how much unequal spreads have cut them."""
     p, n = made.p, numbers.shape[1]
     left = numbers[:p]
     if made.lags and len(numbers) < n / 2:
@@ -175,6 +259,10 @@ def _worth(made: Window, numbers: NDArray[np.float64]) -> float:
             left - bias.autoregression(numbers @ numbers.T, p, n, np.empty(0)).slopes @ numbers[p:]
         )
     elif made.lags:
-        return float(max(n - made.nuisance.n_parameters, 1))
-    factor = bartlett_factor(left[:_MOST_COLUMNS_TO_JUDGE, :_MOST_ROWS_TO_JUDGE])
-    return float(max(min(n - made.nuisance.n_parameters, n / factor), 1))
+        return float(max(n - made.nuisance.n_parameters, 1)), 1.0
+    left = left[:MOST_COLUMNS_TO_JUDGE]
+    factor, inflation = (
+        bartlett_factor(left[:, :_MOST_ROWS_TO_JUDGE]),
+        spread_inflation(left, made.nuisance),
+    )
+    return float(max(min(n - made.nuisance.n_parameters, n / factor) / inflation, 1)), inflation

@@ -63,12 +63,20 @@ def with_cycles(columns: Floats, nuisance: Nuisance, unit: str) -> tuple[Nuisanc
     window = np.array([columns[:, at] for at in (rows, *earlier[:, rows])])
     window[:, np.isnan(window).any(axis=0)] = np.nan
     words: list[str] = []
+    # In a panel a level for each step stands for every trend and season, and for shocks too.
+    shared = Term(f"what all groups share in each {unit}", nuisance.steps)
+    is_panel = len(nuisance.steps) >= _ROWS_A_STEP * len(np.unique(nuisance.steps))
+    if is_panel and len(rows) < 2 * nuisance.n_groups:
+        # The groups are too short to try a term beside the lags.
+        return shared.added_to(nuisance), [shared.words]
     while len(words) < _MOST_TERMS and len(rows) > 4 * (_OWN_LAGS + 1):
         trial = _Trial(window, nuisance, rows)
-        gains = [(trial.gain(term), term) for term in trial.terms(unit)]
+        gains = [(trial.gain(term), term) for term in (*[shared] * is_panel, *trial.terms(unit))]
         gain, term = max(gains, key=lambda it: it[0], default=(0, None))
         if term is None or gain <= 0:
             break
+        if is_panel:
+            return shared.added_to(nuisance), [shared.words]
         nuisance = term.added_to(nuisance)
         words.append(term.words)
     return nuisance, list(dict.fromkeys(words))
@@ -87,8 +95,6 @@ class _Trial:
     def terms(self, unit: str) -> Iterator[Term]:
         steps = self._steps - self._steps.min()
         span, distinct = int(steps.max()) + 1, len(np.unique(steps))
-        if len(steps) >= _ROWS_A_STEP * distinct:
-            yield Term(f"what all groups share in each {unit}", steps)
         for degree in (it for it in _DEGREES if it == 1 or it * _STEPS_A_DEGREE <= distinct):
             curves = np.polynomial.legendre.legvander(2 * steps / span - 1, degree)[:, 1:].T
             yield Term("a trend", covariates=curves)

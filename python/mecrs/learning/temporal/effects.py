@@ -12,24 +12,25 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...advice import argument
 from ...causal.adjusted.answers import Adjuster
 from ...causal.adjusted.estimators import Estimate
 from ...causal.adjusted.plans import Adjustment, Plan, by_parents, packed
 from ...causal.adjusted.study import Study
-from ...causal.coding import variable_of
+from ...causal.coding import spread, variable_of
 from ...causal.directions import RARE
 from ...causal.effect import Effect
 from ...causal.largest import Effects
 from ...causal.nuisance import Nuisance
 from ...causal.progress import reporting
 from ...causal.questions import Columns, Question
-from ...errors import InvalidArgumentError, InvalidDataError
+from ...errors import DataWarning, InvalidArgumentError, InvalidDataError
 from ...estimates.diagnostics import Floats
 from ...graphs.labels import shown
 from ...tables import Table
-from ...tables.notes import counted
+from ...tables.notes import counted, warn_caller
 from ..effects import EffectFinder
 from ..straight import completed, taken
 from . import bias
@@ -42,6 +43,8 @@ _MANY_GROUPS, _SHORT = 20, 60
 _MOST_COLUMNS = 20
 _RESAMPLES, _MOST_BUNDLES = 200, 200
 _FEWEST_ROWS = 8
+# The bias of centring matters in groups of under so many rows for each step of the horizon.
+_BIASED = 30
 
 
 class TimeEffects(EffectFinder):
@@ -63,7 +66,10 @@ class TimeEffects(EffectFinder):
         question = Question.of(Columns.of(adjuster.table), names[cause], names[target], *rest)
         with reporting("estimating", progress) as report:
             found = adjuster.effect(self._plan_at(question, response), seed, report)
-        return replace(found, y=names[response], horizon=self._horizon)
+        for doubt in (doubts := self._bias_doubt()):
+            warn_caller(doubt, DataWarning)
+        notes = (*doubts, *found.notes)
+        return replace(found, y=names[response], horizon=self._horizon, notes=notes)
 
     def effects(self, y: Any, outcome: Any, seed: int, progress: bool | None) -> Effects:
         names, levels, _ = now = self._columns._replace(names=self._run.data.columns)
@@ -84,12 +90,11 @@ class TimeEffects(EffectFinder):
         if usual is None or nuisance is None:
             raise self._lacks_rows("an effect in time")
         table, target, later = usual.table, y, nuisance.later(steps)
-        if table._experiments:
+        if (is_set := self._is_disturbed).any():
             # A later experiment may have cut the path.
-            is_set = np.array(list(map(bool, table._experiments[0])))[table._experiments[1]]
             for ahead in map(nuisance.later, range(1, steps + 1)):
                 later[is_set[ahead] & (ahead >= 0)] = -1
-        if (count := int((later >= 0).sum())) < _FEWEST_ROWS:
+        if steps and (count := int((later >= 0).sum())) < _FEWEST_ROWS:
             raise InvalidDataError(
                 f"only {counted(count, 'row')} have another {counted(steps, self._run.data.unit)} "
                 "later, so that effect cannot be estimated; ask for a smaller "
@@ -105,6 +110,35 @@ class TimeEffects(EffectFinder):
             study, inflation = partial(_PanelStudy, self, y), 1.0
         return replace(usual, table=table, study=study, inflation=inflation), target
 
+    @cached_property
+    def _harmless(self) -> set[int]:
+        """Targets that disturb nothing: those of every row, which are part of the law, and idle
+        columns."""
+        sets = self._run.table and self._run.table._experiments
+        always = set.intersection(*map(set, sets[0])) if sets else set()
+        return always.union(self._run.data.idle)
+
+    @cached_property
+    def _is_disturbed(self) -> NDArray[np.bool_]:
+        """For each row, whether an experiment set more than those."""
+        assert self._run.table is not None
+        if (sets := self._run.table._experiments) is None:
+            return np.zeros(self._run.table.n_rows, bool)
+        return np.array([not self._harmless.issuperset(one) for one in sets[0]])[sets[1]]
+
+    def _bias_doubt(self) -> list[str]:
+        """With too few groups to resample, the bias of centring stays."""
+        nuisance = self._run.nuisance
+        assert nuisance is not None
+        size = len(nuisance.steps) / nuisance.n_groups
+        if not (1 < nuisance.n_groups < _MANY_GROUPS and 0 < size < _BIASED * self._horizon):
+            return []
+        return [
+            f"There are only {nuisance.n_groups} groups, of about {size:.0f} steps. Centring them "
+            "biases an effect on a later step, mostly by making it fade too soon, and the interval "
+            "does not allow for that."
+        ]
+
     def _plan_at(self, question: Question, y: int) -> Plan:
         assert self._run.table is not None
         table, p, x = self._run.table, self._p, question.x
@@ -118,7 +152,7 @@ class TimeEffects(EffectFinder):
             return plan
         adjusted, unsafe = np.unpackbits(plan.choices, axis=2).swapaxes(0, 1) > 0
         unsafe[:] = False
-        unsafe[:, :p] = np.arange(p) != x
+        unsafe[:, :p] = ~np.isin(np.arange(p), [x, *self._harmless])
         has_path = self._draws.reached(np.arange(self._draws.count), [x], self._horizon)[:, y, 0]
         return Plan(question, packed(adjusted, unsafe), np.zeros_like(has_path), has_path, True)
 
@@ -152,7 +186,7 @@ class _PanelStudy(Study):
         if question.among is not None:
             raise InvalidArgumentError(argument("among") + " is not for effects in short groups")
         self._require_rows(question, slice(None))
-        terms, fits = self._terms, self._fits
+        terms, (fits, scales) = self._terms, self._fits
         owners = np.array([column for column, _ in terms])
         given = np.flatnonzero(np.isin(owners, adjustment.columns))
         causes = np.flatnonzero(owners == question.x)
@@ -161,10 +195,11 @@ class _PanelStudy(Study):
         inverse = np.linalg.pinv(among, hermitian=True)
         jolts = (inverse @ fits.covariance[:, known])[:, : len(causes)]
         later = fits.responses(self._owner._horizon + 1)[-1] @ jolts.swapaxes(1, 2)
-        watched = self._watched(question.outcome)
+        # The fit is in standard units, or the inverse would lose the columns of small values.
+        later, watched = later / scales[causes], self._watched(question.outcome) * scales
         before, after = (self._at(question.x, it)[causes] for it in question.levels or (0, 1))
         found = watched @ later @ (after - before)
-        values, errors = [found[0], np.nan], [float(found[1:].std()), np.nan]
+        values, errors = [found[0], np.nan], [spread(found[1:]), np.nan]
         if not self.variables[question.x].is_discrete:
             x, y = (self.variables[at].values for at in question[:2])
             mean = np.nanmean(y if question.outcome is None else y == question.outcome)
@@ -172,9 +207,12 @@ class _PanelStudy(Study):
             away = self.doses(question.x) - np.nanmean(x)
             values, errors = (
                 [*values, *(mean + slopes[0] * away)],
-                [*errors, *slopes.std() * abs(away)],
+                [*errors, *spread(slopes) * abs(away)],
             )
-        overlap = min(float(1 / (inverse[0, 0, 0] * among[0, 0, 0] or 1)), 1.0)
+        overlap = min(float(1 / (inverse[0, 0, 0] or 1)), 1.0)
+        if self.variables[question.x].is_discrete:
+            # A linear model weighs no rows by their chance of a level.
+            overlap = np.nan
         freedom = self._nuisance.n_groups - 1
         return Estimate(
             np.array(values), np.array(errors), freedom, overlap, overlap, len(self.table)
@@ -213,12 +251,11 @@ class _PanelStudy(Study):
         return found if found.any() else -np.array([at == self._y for at, _ in self._terms], float)
 
     @cached_property
-    def _fits(self) -> bias.Autoregression:
-        """That of all the groups, and then those of resamples."""
+    def _fits(self) -> tuple[bias.Autoregression, Floats]:
+        """That of all the groups, and then those of resamples. Then the unit of each term."""
         run, nuisance, p = self._owner._run, self._nuisance, self._owner._p
         assert run.table is not None
-        sets = run.table._experiments
-        rows = slice(None) if sets is None else ~np.array(list(map(bool, sets[0])))[sets[1]]
+        rows = ~self._owner._is_disturbed
         window = np.array(
             [
                 values if level is None else np.where(np.isnan(values), np.nan, values == level)
@@ -227,21 +264,24 @@ class _PanelStudy(Study):
                 for values in [variable_of(run.table, at + lag * p).values[rows]]
             ]
         )
+        nuisance, size = nuisance.of_rows(rows), len(self._terms)
         if window.shape[1] < len(window) + nuisance.n_parameters + _FEWEST_ROWS:
+            why = "the groups are too short; use fewer columns or " + argument("lags")
             raise InvalidDataError(
-                f"the effect on {shown(run.data.names[self._y])} cannot be estimated: the groups "
-                "are too short; use fewer columns or " + argument("lags")
+                f"the effect on {shown(run.data.names[self._y])} cannot be estimated: "
+                + (why if rows.all() else "too few rows are free of experiments")
             )
-        nuisance = nuisance.of_rows(rows)
+        # Huge and tiny values are scaled before they are squared.
+        largest = np.abs(np.nan_to_num(window)).max(axis=1).reshape(-1, size).max(axis=0)
+        largest[largest == 0] = 1
+        window /= np.tile(largest, run.data.lags + 1)[:, None]
         window = completed(nuisance.left_of(window), self._rng)
-        scales = np.tile(window[: len(self._terms)].std(axis=1).clip(1e-100), run.data.lags + 1)
+        scales = np.tile(window[:size].std(axis=1).clip(1e-15), run.data.lags + 1)
         bundles = nuisance.groups % _MOST_BUNDLES
         parts = (window[:, bundles == at] / scales[:, None] for at in range(int(bundles.max()) + 1))
         grams = np.array([part @ part.T for part in parts])
         weights = self._rng.dirichlet(np.ones(len(grams)), _RESAMPLES + 1) * len(grams)
         weights[0], freedom = 1, window.shape[1] - nuisance.n_parameters
-        gram, now = np.tensordot(weights, grams, 1), scales[: len(self._terms)]
-        fits = bias.autoregression(gram, len(now), freedom, bias.pair_weights(nuisance))
-        return bias.Autoregression(
-            fits.slopes * now[:, None] / scales[len(now) :], fits.covariance * np.outer(now, now)
-        )
+        gram = np.tensordot(weights, grams, 1)
+        fits = bias.autoregression(gram, size, freedom, bias.pair_weights(nuisance))
+        return fits, largest * scales[:size]

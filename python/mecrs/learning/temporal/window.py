@@ -19,8 +19,10 @@ from ...tables import Table
 from ...tables.notes import counted
 from ..straight import completed, straight_parts, taken
 from . import bias
+from .hazards import spread_inflation
 
 MOST_CHOSEN_LAGS = 6
+MOST_COLUMNS_TO_JUDGE = 60
 _FEWEST_ROWS = 3
 # A further lag is tried if there are so many rows for each lagged column, if it keeps this share of
 # the rows that one lag has, and up to so many lagged columns.
@@ -31,6 +33,11 @@ _WEAKEST, _SURPRISE = 0.008, 8.0
 _MOST_ROWS_TO_CHOOSE = 20_000
 # The bias of centring is undone up to so many columns, since its cost grows as their cube.
 _MOST_CORRECTED = 200
+_WITHOUT_ONE = (
+    "leave out "
+    + argument("time")
+    + " to compare the rows of each group, or give each step columns of its own, in tiers"
+)
 
 
 class Window(NamedTuple):
@@ -64,6 +71,8 @@ class Window(NamedTuple):
         gaps = self.table._gaps
         seen = np.array([1 - gaps.get(name, 0) / len(self.table) for name in self.table.names[:p]])
         strongest = (squares * np.outer(seen, np.resize(seen, last.sum()))).max()
+        noise = numbers[:p] - slopes @ numbers[p:]
+        strongest /= spread_inflation(noise[:MOST_COLUMNS_TO_JUDGE], self.nuisance)
         return bool(strongest > max(_SURPRISE + 4 * math.log(p), _WEAKEST * freedom))
 
 
@@ -81,11 +90,17 @@ def window(table: Table, nuisance: Nuisance, lags: int, most_rows: int | None = 
             f"{_core.MAX_COLUMNS:,} vertices; use fewer columns, or fewer " + argument("lags")
         )
     earlier = _earlier(nuisance, lags)[:, :most_rows]
+    if lags and nuisance.n_groups > 1 and not (np.diff(nuisance.groups[earlier[0]]) == 0).any():
+        ways = "use fewer " + argument("lags") if lags > 1 else _WITHOUT_ONE
+        raise InvalidDataError(
+            f"with {counted(lags, 'lag')} no group has two rows left to compare, which takes "
+            f"{lags + 2} steps in a row; " + ways
+        )
     if earlier.shape[1] < _FEWEST_ROWS:
         raise InvalidDataError(
             f"only {counted(earlier.shape[1], 'row')} of the table come straight after "
-            f"{counted(lags, 'other step')}, which is too few to learn from; use fewer "
-            + argument("lags")
+            f"{counted(lags, 'other step')}, which is too few to learn from"
+            + ("; use fewer " + argument("lags") if lags > 1 else "")
         )
     parts = [
         (shifted(name, -lag) if lag else name, at, rows)
