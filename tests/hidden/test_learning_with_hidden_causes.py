@@ -213,6 +213,12 @@ def test_a_prior_for_hidden_causes_is_not_ignored():
         mecrs.learn(confounded(100), hidden_prior=0.3)
 
 
+def test_the_command_line_plans_no_experiments_amid_hidden_causes(posterior, tmp_path, capsys):
+    posterior.save(tmp_path / "run.npz")
+    assert main(["plan", str(tmp_path / "run.npz")]) != 0
+    assert "experiments are not ranked" in capsys.readouterr().err
+
+
 def test_a_measured_hub_is_no_factor():
     hub, *others = np.random.default_rng(3).normal(size=(13, 1000))
     table = np.transpose([hub, *(hub + it for it in others)])

@@ -136,6 +136,22 @@ def test_a_row_that_was_dropped_is_a_hole_in_the_order_of_the_rows(groups):
     assert n_sure(found) == 0
 
 
+def test_no_effect_at_once_points_to_a_later_one():
+    found = mecrs.learn(lagged(), **PANEL)
+    for answer in (found.effect("x", "y"), found.effects("y")):
+        assert "effect of column x on y in later steps" in " ".join(answer.notes)
+    assert "later steps" not in " ".join(found.effect("y", "x").notes)
+    with pytest.raises(mecrs.InvalidArgumentError, match="horizon must be an integer"):
+        found.effect("x", "y", horizon=np.arange(3))
+
+
+def test_a_checkpoint_is_not_for_the_same_rows_in_other_groups(tmp_path):
+    table, how = lagged().drop(columns="t"), {"groups": "g", "checkpoint": tmp_path / "run.npz"}
+    mecrs.learn(table, **how, **QUICK)
+    with pytest.raises(mecrs.InvalidFileError, match="other data"):
+        mecrs.learn(table.eval("g = g // 2"), **how, **QUICK)
+
+
 @pytest.mark.parametrize(("shift", "sign"), [(0, "by level"), (0.6, "+")])
 def test_a_link_from_two_levels_is_never_curved(shift, sign):
     rng = np.random.default_rng(0)

@@ -18,6 +18,7 @@ from ..graphs.kinds import CPDAG, DAG, PDAG
 from ..graphs.labels import Label, shown
 from ..graphs.ranking import ROWS_SHOWN, Ranking
 from ..learning.actions import UNCONVERGED
+from ..learning.hidden.summary import NO_RANKING
 from ..learning.posterior import Posterior
 from ..plot.canvas import picture_format
 from ..tables.notes import counted
@@ -82,6 +83,8 @@ def run(args: argparse.Namespace) -> int:
         check_writable(figure)
         picture_format("--plot", figure)
     posterior = _saved(args)
+    if posterior is not None and posterior.hidden:
+        raise InvalidArgumentError(NO_RANKING)
     graph, dag = _read(args) if posterior is None else (posterior.best, None)
     labels = {str(label): label for label in graph.vertices}
     costs = {labels.get(name, name): cost for name, cost in args.cost}

@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from .._core import SUBSAMPLE_PRECISION
-from ..advice import argument, joined
+from ..advice import argument, either, joined
 from ..base.atomic import PathLike
 from ..base.checks import Seed, one_of, resolve_seed, whole_number
 from ..errors import DataWarning, InvalidArgumentError, InvalidFileError
@@ -149,7 +149,9 @@ def learn(
     if lags is not None and time is None:
         raise InvalidArgumentError(argument("lags") + " needs " + argument("time"))
     if not hidden and hidden_prior != DEFAULT_HIDDEN_PRIOR:
-        raise InvalidArgumentError(argument("hidden_prior") + " needs " + argument("hidden", True))
+        raise InvalidArgumentError(
+            argument("hidden_prior") + " needs " + either("hidden=True", "--hidden")
+        )
     if is_auto and earlier:
         score = "flexible" if earlier.settings.score == "flexible" else score
     elif (is_auto and (method == "subsample" or (may_choose and prior_on != "classes"))) or (

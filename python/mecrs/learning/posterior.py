@@ -218,6 +218,7 @@ class Posterior(Handover):
             seed: For the draws and the imputations. By default it is the posterior's own.
             progress: Whether to show a bar. By default one appears if the work is long.
         """
+        horizon = _steps(horizon)
         if (between := self._between_for(x, y)) is not None and not horizon:
             how = {"levels": levels, "outcome": outcome, "among": among, "progress": progress}
             found = between.effect(x, y, seed=seed, **how)
@@ -235,6 +236,7 @@ class Posterior(Handover):
         progress: bool | None = None,
     ) -> Effects:
         """The `effect` on y of each variable that may have one, largest first."""
+        horizon = _steps(horizon)
         if (between := self._between_for(y)) is not None and not horizon:
             found = between.effects(y, outcome=outcome, seed=seed, progress=progress)
             return Effects(found.y, found.outcome, found, [*found.notes, _MEANS])
@@ -338,10 +340,9 @@ class Posterior(Handover):
     def _effects(self) -> EffectFinder:
         return (HiddenEffects if self.hidden else EffectFinder)(self._run, self._draws)
 
-    def _effects_at(self, horizon: int | None) -> EffectFinder:
+    def _effects_at(self, horizon: int) -> EffectFinder:
         if self.lags:
-            steps = whole_number("horizon", horizon or 0, 0, _MOST_STEPS)
-            return TimeEffects(self._effects, steps)
+            return TimeEffects(self._effects, horizon)
         if horizon:
             raise InvalidArgumentError(
                 argument("horizon") + " needs a posterior that was learned with " + argument("time")
@@ -402,6 +403,10 @@ def finish(run: Run, began: float, checkpoint: Checkpoint | None = None, **how: 
     if run.finished:
         _warn(posterior)
     return posterior
+
+
+def _steps(horizon: int | None) -> int:
+    return 0 if horizon is None else whole_number("horizon", horizon, 0, _MOST_STEPS)
 
 
 def _warn(posterior: Posterior) -> None:

@@ -1,5 +1,6 @@
 """From a table and its settings to a run that has not begun."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -33,6 +34,9 @@ def prepared(
         data = replace(Data.of(rows), notes=(*table.notes, *found.notes), orders=orders_of(rows))
         data = replace(data, worth=found.worth, lags=lags, unit=found.unit, idle=found.idle)
         data = replace(data, cautions=tuple(found.cautions))
+        # The same rows in other groups are other data, which a checkpoint must notice.
+        places = np.array([nuisance.groups, nuisance.steps], "<i8")
+        data = replace(data, checksum=zlib.crc32(places.data, data.checksum))
         run = Run(data, replace(settings, lags=lags), rows, None, StoredEngine(), nuisance=nuisance)
     else:
         data = Data.of(table)

@@ -30,8 +30,9 @@ from ...errors import DataWarning, InvalidArgumentError, InvalidDataError
 from ...estimates.diagnostics import Floats
 from ...graphs.labels import shown
 from ...tables import Table
-from ...tables.notes import counted, warn_caller
+from ...tables.notes import columns_named, counted, warn_caller
 from ..effects import EffectFinder
+from ..listing import LIKELY
 from ..straight import completed, taken
 from . import bias
 from .draws import TimeDraws
@@ -68,7 +69,7 @@ class TimeEffects(EffectFinder):
             found = adjuster.effect(self._plan_at(question, response), seed, report)
         for doubt in (doubts := self._bias_doubt()):
             warn_caller(doubt, DataWarning)
-        notes = (*doubts, *found.notes)
+        notes = (*doubts, *self._on_later([cause], response), *found.notes)
         return replace(found, y=names[response], horizon=self._horizon, notes=notes)
 
     def effects(self, y: Any, outcome: Any, seed: int, progress: bool | None) -> Effects:
@@ -81,8 +82,22 @@ class TimeEffects(EffectFinder):
         ]
         when = f"These are the effects after {counted(self._horizon, self._run.data.unit)}; "
         notes = [*self._doubts, when + argument("horizon") + " sets that."]
+        notes += self._on_later([at for at in range(self._p) if at != response], response)
         y = names[response]
         return Effects(y, levels[y][watched] if y in levels else None, rows, notes)
+
+    def _on_later(self, causes: list[int], y: int) -> list[str]:
+        """An effect of zero at once must not pass for no effect."""
+        if self._horizon:
+            return []
+        now, ever = (self._draws.between_columns("ancestor", it).values[:, y] for it in (0, None))
+        names = self._run.data.columns
+        if not (late := [names[at] for at in causes if ever[at] - now[at] >= LIKELY]):
+            return []
+        return [
+            f"The graphs show an effect of {columns_named(late)} on {shown(names[y])} in later "
+            "steps. To see it, pass " + argument("horizon")
+        ]
 
     def _later(self, y: int) -> tuple[Adjuster, int]:
         """For a table that has y at the horizon, and the number of that column."""
