@@ -146,7 +146,7 @@ def test_no_effect_at_once_points_to_a_later_one():
 
 
 def test_a_checkpoint_is_not_for_the_same_rows_in_other_groups(tmp_path):
-    table, how = lagged().drop(columns="t"), {"groups": "g", "checkpoint": tmp_path / "run.npz"}
+    table, how = lagged(8).drop(columns="t"), {"groups": "g", "checkpoint": tmp_path / "run.npz"}
     mecrs.learn(table, **how, **QUICK)
     with pytest.raises(mecrs.InvalidFileError, match="other data"):
         mecrs.learn(table.eval("g = g // 2"), **how, **QUICK)
