@@ -51,6 +51,8 @@ nav:
           - guide/tables.md
           - guide/learning.md
           - guide/knowledge.md
+          - guide/hidden-causes.md
+          - guide/time.md
           - guide/effects.md
           - guide/own-graph.md
           - guide/experiments.md
@@ -78,6 +80,8 @@ nav:
       - Learning:
           - internals/posterior.md
           - internals/real-tables.md
+          - internals/hidden-causes.md
+          - internals/time.md
           - internals/learning-performance.md
           - internals/effects.md
           - internals/experiments.md

@@ -12,7 +12,7 @@ import numpy as np
 import mecrs
 from report import Row, by_turns, ratios, timed
 
-from . import ours, samplers
+from . import ours
 from .cases import Case, Floats, stored_references
 from .drawn import from_random_dag
 from .options import Options, Rows, remark
@@ -75,20 +75,15 @@ def cores(options: Options) -> Rows:
 
 
 def exact(options: Options) -> Rows:
-    """Our time also has the 4,000 independent draws, which the prototype does not make."""
+    """The time also has the 4,000 independent draws."""
     for reference in stored_references(options, "cancer-17"):
         ours.warm_up()
-        case, errors, mine, theirs = reference.case, [], [], []
+        case, errors, mine = reference.case, [], []
         for seed in options.seeds_or(3):
             outcome = ours.learn(case, seed, "exact", cores=1)
             mine.append(outcome.processor_seconds)
             errors.append(reference.error(outcome.arcs))
-            if options.prototype:
-                theirs.append(samplers.prototype(options.prototype, case, seed, 0, "exact=1")[0][0])
         yield Row(f"{case.name}, exact: processor time; {max(errors):.0e} off", mine, "s")
-        if theirs:
-            yield Row(f"{case.name}, exact: the prototype's", theirs, "s")
-            yield Row(f"{case.name}, exact: prototype over mecrs", ratios(theirs, mine), "×")
     if options.wants(f"random-{EXACT[0]}"):
         case = from_random_dag(*EXACT)
         yield from _large(f"{case.name}, exact", case, options, method="exact")

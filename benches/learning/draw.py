@@ -14,7 +14,7 @@ from matplotlib.ticker import NullFormatter
 
 from learning.curves import TOLERANCE
 
-COLOURS = {"mecrs": "#0072b2", "Gibby": "#d55e00", "prototype": "#009e73", "sumu": "#cc79a7"}
+COLOURS = {"mecrs": "#0072b2", "Gibby": "#d55e00", "sumu": "#cc79a7"}
 # Smaller errors are drawn here, since the scale is logarithmic.
 _FLOOR = 0.002
 

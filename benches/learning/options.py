@@ -21,7 +21,6 @@ class Options:
     data: Path | None
     gibby: Path | None
     gibby_split: int
-    prototype: Path | None
     sumu: Path | None
     tables: list[str] | None
     seeds: int | None

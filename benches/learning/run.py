@@ -85,7 +85,6 @@ def main() -> None:
     add("--data", type=present, help="the folder with posteriors/, simulated/ and tables/")
     add("--gibby", type=present, help="Gibby's program")
     add("--gibby-split", type=count, default=1, help="cut Gibby's iterations in so many parts")
-    add("--prototype", type=present, help="a reference implementation of the same design")
     add("--sumu", type=present, help="a Python interpreter that has sumu 0.1.2")
     add("--earlier", type=present, help="a Python interpreter that has an earlier mecrs")
     add("--rows", type=count, nargs="+", help="worlds: only these numbers of rows")

@@ -6,7 +6,6 @@ and aw = p + 2 on standardised columns.
 
 import json
 import math
-import re
 import subprocess
 import time
 from collections.abc import Generator, Iterator
@@ -62,37 +61,6 @@ def gibby(program: Path, case: Case, seed: int, cap: float, split: int) -> Readi
                 if written > 1 and ((written > before and seconds >= due) or seconds >= cap):
                     burnt, due = math.ceil(written / 11), seconds * STEP
                     yield seconds, (total(file, written) - total(file, burnt)) / (written - burnt)
-
-
-def prototype(
-    program: Path, case: Case, seed: int, seconds: float, *settings: str
-) -> list[tuple[float, Floats]]:
-    """A reference implementation of our design. It reports at doubling times up to `seconds`."""
-    p, readings = len(case.columns), []
-    with _written(case) as table:
-        _run_prototype(program, table, case, seed, f"secs={seconds}", "out=arcs", *settings)
-        for line in table.with_name("arcs").read_text(encoding="ascii").splitlines():
-            clock, *entries = line.split()
-            arcs = np.zeros(p * p)
-            for place, probability in (entry.split(":") for entry in entries):
-                arcs[int(place)] = float(probability)
-            readings.append((float(clock), arcs.reshape(p, p)))
-    return readings
-
-
-def prototype_set_up(program: Path, case: Case, seed: int) -> float:
-    """The processor seconds before its first draw, by its own log."""
-    with _written(case) as table:
-        log = _run_prototype(program, table, case, seed, "secs=0.01")
-    if found := re.search(r"scouts in ([\d.]+) s", log):
-        return float(found[1])
-    raise SystemExit(f"the prototype's log does not time its scouts:\n{log[-1000:]}")
-
-
-def _run_prototype(program: Path, table: Path, case: Case, seed: int, *settings: str) -> str:
-    command = [str(program), table.name, f"d={case.max_parents}", f"seed={seed}", *settings]
-    done = subprocess.run(command, cwd=table.parent, check=True, capture_output=True, text=True)
-    return done.stdout + done.stderr
 
 
 def sumu(python: Path, case: Case, seed: int, cap: float) -> Readings:

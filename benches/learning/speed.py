@@ -1,9 +1,9 @@
 """Processor seconds on one core until every arc stays near the reference, beside a peer.
 
 Our time runs from an array in memory to the arcs' probabilities, in a fresh call for each budget.
-Gibby's and the prototype's is that of the whole process, so it also has the reading of a small text
-file. sumu's runs from an array in memory. No side pays for starting Python or for imports. Both
-sides are read at times that grow in the same ratio: 2 beside the prototype, and otherwise √2.
+Gibby's is that of the whole process, so it also has the reading of a small text file. sumu's runs
+from an array in memory. No side pays for starting Python or for imports. Both sides are read at
+times that grow by √2.
 """
 
 import json
@@ -29,35 +29,23 @@ _EARLY_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Race:
-    """A peer, and the most seconds that either side gets for one run.
-
-    The prototype cannot be watched as it runs. It gets `first` seconds, and then twice as many
-    until it has settled. Its first report comes at up to three times its set-up. Where that report
-    is already right, `first` is None and the set-up alone is timed, as a lower bound.
-    """
+    """A peer, if there is one, and the most seconds that either side gets for one run."""
 
     peer: str
     cap: float
-    first: float | None = 1.0
-    settings: tuple[str, ...] = ()
 
     def program(self, options: Options) -> Path | None:
-        paths = {"Gibby": options.gibby, "prototype": options.prototype, "sumu": options.sumu}
-        return paths[self.peer]
+        return {"Gibby": options.gibby, "sumu": options.sumu}.get(self.peer)
 
 
-_TEMPERED = ("rungs=12", "turns=2", "edges=10", "chains=2")
 RACES = {
     "child-1000": Race("Gibby", 10),
     "alarm-1000": Race("Gibby", 30),
     "hailfinder-1000": Race("Gibby", 60),
     "zoo-5": Race("Gibby", 30),
     "winequality-red": Race("sumu", 200),
-    "cancer-17": Race("prototype", 64, 64, _TEMPERED),
-    "ecoli70-100": Race("prototype", 32, 16),
-    "magic-irri-500": Race("prototype", 32, 8),
-    "arth150-200": Race("prototype", 32, 16),
-    "pigs-1000": Race("prototype", 32, None),
+    "cancer-17": Race("", 64),
+    **dict.fromkeys(("ecoli70-100", "magic-irri-500", "arth150-200", "pigs-1000"), Race("", 32)),
 }
 _GAUSSIAN_NETWORKS = ("ecoli70-100", "magic-irri-500", "arth150-200")
 # The network, the rows and the seed.
@@ -95,7 +83,7 @@ def others(options: Options) -> Rows:
             if gap > TOLERANCE:
                 yield remark(case.name, "not timed, as its reference is too rough")
                 continue
-        race = Race("Gibby" if case.score == "bdeu" else "prototype", 16)
+        race = Race("Gibby" if case.score == "bdeu" else "", 16)
         yield from _race(reference, race, options)
 
 
@@ -126,8 +114,6 @@ def _race(reference: Reference, race: Race, options: Options) -> Rows:
         late = [curve.errors[-1] for curve in found if curve.errors and not curve.is_settled]
         work = f"{case.name}, {side}: settled on {sum(c.is_settled for c in found)} of {len(found)}"
         work += f", the rest up to {max(late):.2g} off" if late else ""
-        if race.first is None and side == race.peer:
-            work = f"{case.name}, {side}: set-up alone"
         unit = "s or more" if _is_bound(found) else "s"
         yield Row(work, [curve.arrival for curve in found], unit)
     if program:
@@ -135,7 +121,7 @@ def _race(reference: Reference, race: Race, options: Options) -> Rows:
 
 
 def _ladder(case: Case, race: Race, seed: int) -> Estimates:
-    budget, step = _LEAST_BUDGET * stagger(seed), 2 if race.peer == "prototype" else samplers.STEP
+    budget, step = _LEAST_BUDGET * stagger(seed), samplers.STEP
     while budget <= race.cap * 1.001:
         outcome = ours.learn(case, seed, cores=1, precision=0, max_seconds=budget)
         if outcome.edges is not None:
@@ -147,21 +133,10 @@ def _ladder(case: Case, race: Race, seed: int) -> Estimates:
 
 
 def _peer_curve(program: Path, reference: Reference, race: Race, seed: int, split: int) -> Curve:
-    if race.peer != "prototype":
-        given = program, reference.case, seed, race.cap
-        readings = samplers.gibby(*given, split) if race.peer == "Gibby" else samplers.sumu(*given)
-        with closing(readings):
-            return follow(readings, reference, race.cap)
-    if race.first is None:
-        set_up = samplers.prototype_set_up(program, reference.case, seed)
-        return follow([(set_up, 0 * reference.arcs)], reference, race.cap)
-    seconds = min(race.first, race.cap) * stagger(seed)
-    while True:
-        reports = samplers.prototype(program, reference.case, seed, seconds, *race.settings)
-        curve = follow(reports, reference, race.cap)
-        seconds *= 2
-        if curve.is_settled or seconds > race.cap:
-            return curve
+    given = program, reference.case, seed, race.cap
+    readings = samplers.gibby(*given, split) if race.peer == "Gibby" else samplers.sumu(*given)
+    with closing(readings):
+        return follow(readings, reference, race.cap)
 
 
 def _is_bound(curves: list[Curve]) -> bool:
@@ -182,20 +157,7 @@ def _gain(work: str, theirs: list[Curve], mine: list[Curve]) -> Row | str:
 
 def _early_error(reference: Reference, options: Options) -> Rows:
     case, seeds = reference.case, options.seeds_or(5)
-    outcomes = (
-        ours.learn(case, seed, cores=1, precision=0, max_seconds=_EARLY_SECONDS) for seed in seeds
-    )
-    sides = {"mecrs": [(outcome.processor_seconds, outcome.arcs) for outcome in outcomes]}
-    if options.prototype:
-        sides["prototype"] = [
-            samplers.prototype(options.prototype, case, seed, _EARLY_SECONDS)[-1]
-            for seed in seeds[: options.peer_seeds]
-        ]
-    medians = []
-    for side, readings in sides.items():
-        seconds = statistics.median(seconds for seconds, _ in readings)
-        errors = [reference.squared_error(arcs) for _, arcs in readings]
-        medians.append(statistics.median(errors))
-        yield Row(f"{case.name}, {side}: summed squared error after {seconds:.1f} s", errors, "")
-    if options.prototype:
-        yield Row(f"{case.name}: that error, mecrs over prototype", [medians[0] / medians[1]], "×")
+    runs = [ours.learn(case, it, cores=1, precision=0, max_seconds=_EARLY_SECONDS) for it in seeds]
+    seconds = statistics.median(run.processor_seconds for run in runs)
+    errors = [reference.squared_error(run.arcs) for run in runs]
+    yield Row(f"{case.name}: summed squared error after {seconds:.1f} s", errors, "")

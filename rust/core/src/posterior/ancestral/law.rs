@@ -1,7 +1,7 @@
 //! The weight of a maximal ancestral graph.
 //!
 //! Its score is the sum, over each head H with its tail T, of (−1)^|H − W| φ(W + T) for all subsets W
-//! of H (Hu and Evans, "Towards standard imsets for maximal ancestral graphs", Bernoulli 30, 2024).
+//! of H (Hu and Evans, "Towards standard imsets for maximal ancestral graphs", arXiv:2208.10436).
 //! Equivalent graphs score the same. The heads of one vertex are the families of the arcs, so a DAG
 //! scores as ever.
 
@@ -97,7 +97,7 @@ impl<'a> Law<'a> {
     }
 
     /// Whether x → y in place of x ↔ y would say the same, as far as their neighbours tell (Zhang and
-    /// Spirtes, "A transformational characterization of Markov equivalence", UAI 2005).
+    /// Spirtes, 2005).
     fn could_be_arc(&self, graph: &MixedGraph, x: usize, y: usize) -> bool {
         let is_shared = |u: usize| u == y || graph.parents[y].has(u) || graph.spouses[y].has(u);
         graph.parents[x].is_subset(&graph.parents[y])
