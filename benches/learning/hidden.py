@@ -7,12 +7,13 @@ import warnings
 from collections import Counter
 from functools import partial
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 import mecrs
+from mecrs.learning.hidden.draws import AncestralDraws
 from report import Row
 
 from . import real, worlds
@@ -50,8 +51,11 @@ def judged(job: Job, **how: Any) -> Counter[str]:
     links, arrows, hidden = (
         posterior.edges(it).values for it in ("adjacent", "compelled", "confounded")
     )
+    causes = World({}, arcs).tally(links, cast(AncestralDraws, posterior._draws).marks.causal)
     said, loaded = np.triu(hidden >= SURE), world.loadings != 0
     return World({}, arcs).tally(links, arrows) + Counter(
+        causes=causes["arrows"],
+        false_causes=causes["false_arrows"],
         hidden=int(said.sum()),
         real=int((said & (double | loaded.T @ loaded)).sum()),
         shown=int(shown.sum()),
@@ -64,7 +68,8 @@ def judged(job: Job, **how: Any) -> Counter[str]:
 
 def described(tally: Counter[str]) -> str:
     return (
-        f"{as_text(tally)}; {tally['real']} of {tally['hidden']} sure hidden causes real, with "
+        f"{as_text(tally)}; {tally['false_causes']} of {tally['causes']} sure causes false; "
+        f"{tally['real']} of {tally['hidden']} sure hidden causes real, with "
         f"{tally['seen']} of the PAGs' {tally['shown']}; {tally['right_factors']} of "
         f"{tally['tables']} with the right number of factors"
     )

@@ -21,6 +21,7 @@ from .scores import orders_of
 from .settings import LearningSettings
 from .straight import straight_parts
 from .temporal.arranging import arranged
+from .temporal.wandering import wandering_inflation
 
 
 def prepared(
@@ -32,7 +33,8 @@ def prepared(
         found = arranged(table, keys, settings.time, settings.groups, settings.lags or None)
         (rows, nuisance, lags), means = found.window, found.means
         data = replace(Data.of(rows), notes=(*table.notes, *found.notes), orders=orders_of(rows))
-        data = replace(data, worth=found.worth, lags=lags, unit=found.unit, idle=found.idle)
+        worth = max(found.worth / wandering_inflation(found.window), 1.0)
+        data = replace(data, worth=worth, lags=lags, unit=found.unit, idle=found.idle)
         data = replace(data, cautions=tuple(found.cautions))
         # The same rows in other groups are other data, which a checkpoint must notice.
         places = np.array([nuisance.groups, nuisance.steps], "<i8")

@@ -1,4 +1,4 @@
-"""Finds the trends and seasons of a series, which would make its columns seem linked.
+"""Finds the trends, seasons and shifts of a series, which would make its columns seem linked.
 
 Terms are added one kind at a time, while some column gains more from them than BIC asks, given its
 own past. A column's own wandering is left to its lags.
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...causal.nuisance import Nuisance, numbered
 from ...estimates.diagnostics import Floats
 
-_OWN_LAGS = 2
+_OWN_LAGS, _SHIFTED_LAGS = 2, 3
 _DEGREES, _STEPS_A_DEGREE = (1, 2, 4, 8), 8
 # Seasons of these lengths may have any shape. Others are found as waves.
 _PERIODS = (2, 3, 4, 5, 6, 7, 12, 13, 24, 26, 48, 52)
@@ -104,6 +104,10 @@ class _Trial:
             angles = 2 * np.pi * frequency * steps
             waves = np.array([np.cos(angles), np.sin(angles)])
             yield Term(f"a wave of {1 / frequency:.3g} {unit}s", covariates=waves, tries=span)
+        for first in self._breaks(steps[self._rows]):
+            # A lag meets the shift so many steps later.
+            later = np.array([steps >= first + lag for lag in range(_SHIFTED_LAGS + 1)], float)
+            yield Term(f"a shift of level after {first:,} {unit}s", covariates=later, tries=span)
 
     def gain(self, term: Term) -> float:
         """In twice the log likelihood, over the columns that gain more than the term costs."""
@@ -129,14 +133,29 @@ class _Trial:
         floor = 1e-8 * len(self._rows) * np.eye(gram.shape[-1])
         return np.asarray(1 / np.linalg.inv(gram + floor)[:, 0, 0]).clip(floor[0, 0])
 
+    def _residuals(self) -> Floats:
+        """What each column's own lags leave of it, up to a factor."""
+        floor = 1e-8 * len(self._rows) * np.eye(self._gram.shape[-1])
+        return np.asarray((np.linalg.inv(self._gram + floor)[:, :1] @ self._window)[:, 0])
+
+    def _breaks(self, steps: NDArray[np.int64]) -> set[int]:
+        """The step at which the columns' means differ most, and that of their greatest jump."""
+        order, count = np.argsort(steps, kind="stable"), len(steps)
+        levels, jumps = (
+            it[:, order] / np.linalg.norm(it, axis=1, keepdims=True).clip(1e-150)
+            for it in (self._window[:, 0], self._residuals())
+        )
+        before = np.arange(1, count)
+        apart = np.square(levels.cumsum(axis=1)[:, :-1]).sum(axis=0) / before / (count - before)
+        found = apart.argmax() + 1, np.square(jumps).sum(axis=0).argmax()
+        return {int(steps[order[at]]) for at in found}
+
     def _peaks(self, steps: NDArray[np.int64], span: int) -> set[float]:
         """The strongest frequency of the columns, and that of what their lags leave."""
-        floor = 1e-8 * len(steps) * np.eye(self._gram.shape[-1])
-        filters = np.linalg.inv(self._gram + floor)[:, :1]
         size = min(_OVERSAMPLING * span, 2 * _LONGEST_SPECTRUM)
         size, found = 2 ** math.ceil(math.log2(size)), set()
         slowest = math.ceil(_FEWEST_CYCLES * size / span)
-        for series in (self._window[:, 0], (filters @ self._window)[:, 0]):
+        for series in (self._window[:, 0], self._residuals()):
             power = np.zeros(size // 2 + 1)
             for column in series:
                 spectrum = np.abs(np.fft.rfft(np.bincount(steps, column), size)) ** 2

@@ -39,7 +39,9 @@ from .draws import TimeDraws
 from .window import shifted
 
 # From so many groups of up to so many steps on average, the autoregression is used.
-_MANY_GROUPS, _SHORT = 20, 60
+_MANY_GROUPS, _SHORT = 5, 60
+# With fewer groups its intervals are too narrow.
+_ENOUGH_GROUPS = 20
 # It has x, y, and so many columns in all of those likeliest to lead to either.
 _MOST_COLUMNS = 20
 _RESAMPLES, _MOST_BUNDLES = 200, 200
@@ -146,12 +148,12 @@ class TimeEffects(EffectFinder):
         nuisance = self._run.nuisance
         assert nuisance is not None
         size = len(nuisance.steps) / nuisance.n_groups
-        if not (1 < nuisance.n_groups < _MANY_GROUPS and 0 < size < _BIASED * self._horizon):
+        if not (1 < nuisance.n_groups < _ENOUGH_GROUPS and 0 < size < _BIASED * self._horizon):
             return []
         return [
             f"There are only {nuisance.n_groups} groups, of about {size:.0f} steps. Centring them "
             "biases an effect on a later step, mostly by making it fade too soon, and the interval "
-            "does not allow for that."
+            "does not fully allow for that."
         ]
 
     def _plan_at(self, question: Question, y: int) -> Plan:

@@ -82,15 +82,20 @@ pub(super) fn straighten(
     }
     // The bends of two columns go together through those of a column between them, whose straight
     // part alone could not explain that.
-    for (u, coding) in codings.iter_mut().enumerate().filter(|it| !is_followed[it.0]) {
+    let mut is_kept = is_followed.clone();
+    for u in (0..codings.len()).filter(|&u| !is_followed[u]) {
         stop.check()?;
         let goes_with = |&v: &usize| {
             let pairs = bends[u].iter().flat_map(|a| bends[v].iter().map(move |b| dot(a, b) / n));
             pairs.map(|x| x * x).sum::<f64>() > BETWEEN + 2.0 * chance / n
         };
-        let is_between =
+        is_kept[u] =
             (0..bends.len()).filter(|&v| is_followed[v]).filter(goes_with).nth(1).is_some();
-        if !is_between {
+    }
+    // Bends have a memory too. Unless the first lag's explain it, whatever drifts seems to.
+    for (u, coding) in codings.iter_mut().enumerate() {
+        let follows_bends = u / n_originals == 1 && is_kept[u - n_originals];
+        if !is_kept[u] && !follows_bends {
             coding.straighten();
         }
     }
