@@ -106,13 +106,15 @@ def test_trends_and_seasons_make_no_links_and_are_named(made):
     assert low < made.effect("a", "b", horizon=1) < high
 
 
-@pytest.mark.parametrize("size", [1, 4])
-def test_a_shift_that_all_columns_share_makes_no_links(made, size):
+@pytest.mark.parametrize(("size", "words"), [(1, "Removed"), (4, "a shift of level after")])
+def test_a_shift_that_all_columns_share_makes_no_links(made, size, words):
     table = columns_of(made)
-    table |= {name: table[name] + size * table[name].std() * (table["time"] > 900) for name in "abcd"}
+    table |= {
+        name: table[name] + size * table[name].std() * (table["time"] > 900) for name in "abcd"
+    }
     found = mecrs.learn(table, time="time", **QUICK)
     assert sure(found) == TRUTH
-    assert "a shift of level after" in found.notes[-1]
+    assert words in found.notes[-1]
 
 
 def test_random_walks_are_linked_only_by_their_changes():
