@@ -13,6 +13,8 @@ import atheris
 
 with atheris.instrument_imports(include=["mecrs"]):
     import mecrs
+    from mecrs.formats import ancestral
+    from mecrs.formats.names import Hidden
     from mecrs.formats.reading import parse
     from mecrs.formats.writing import writer_for
     from mecrs.graphs.converters.conventions import CONVENTIONS
@@ -22,6 +24,8 @@ FORMATS = ["edge-list", "adjacency", "tetrad", "dagitty", "matrix-market"]
 # A header may claim millions of isolated vertices, which is valid and only slow.
 MOST_VERTICES = 300
 EXTRA_SEEDS = [
+    b"dag { a -> b <-> c; h [latent]; h -> {a d} }",
+    b"Graph Nodes:\na;b;c;(h)\n\nGraph Edges:\n1. a <-> b\n2. h --> c\n",
     b'Title\r\n"";"From";"To"\r\n"1";"a";"b"\r\n"2";"\xe9";"b"\r\n',
     b'"from" "to"\n"1" "a" "b"\n',
     "a\tb\n0\t1,0\nFALSE\t0\n".encode("utf-16"),
@@ -56,6 +60,10 @@ def test_one_input(data):
     convention = [*CONVENTIONS, None][data[0] // 8 % 5]
     vertices = [None, None, 3, ["a", "b", "c", "d"]][data[1] % 4]
     name = ["graph", "graph.csv", "graph.dagitty", "graph.mtx"][data[1] // 4 % 4]
+    with suppress(mecrs.MecrsError):
+        parts = parse(decode(Path(name), data[2:]), format, vertices, None, hidden := Hidden())
+        if len(parts.labels) <= MOST_VERTICES:
+            ancestral._mag_of(parts, hidden)
     try:
         parts = parse(decode(Path(name), data[2:]), format, vertices, convention)
     except mecrs.MecrsError:
