@@ -1,6 +1,7 @@
 """Whether `time=` and `groups=` find what is there, at the right lag."""
 
 import time
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -195,6 +196,7 @@ def intervals(job: Job) -> Floats:
     rng, names = np.random.default_rng(job[1]), np.array(list(world.columns)[:p])
     pairs = rng.permutation(np.argwhere((world.slopes != 0).any(axis=0) & ~np.eye(p, dtype=bool)))
     runs = [learned(world.columns, **world.keys)[0], _told_the_truth(world)]
+    warnings.simplefilter("ignore", mecrs.DataWarning)
     found = np.zeros((len(_HORIZONS), 3))
     for x, y in [*pairs[:3].tolist(), rng.permutation(p)[:2].tolist()]:
         for row, horizon in zip(found, _HORIZONS, strict=True):

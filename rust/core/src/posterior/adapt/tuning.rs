@@ -142,8 +142,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     subsample_warm_up: 8,
     work_of_pairs: 2e9,
     ancestral_hottest: 0.5,
-    ancestral_warm_up: 120,
-    ancestral_moves: 50,
+    ancestral_warm_up: 70,
+    ancestral_moves: 30,
 };
 
 /// A move or a kind of search that a run can do without.

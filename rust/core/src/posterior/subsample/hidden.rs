@@ -64,7 +64,7 @@ pub(super) fn outcome<'a>(
     }
     let mut chain = AncestralChain::new(best.0, law).ok_or(NOT_ALLOWED)?;
     let (sites, rng) = (Sites::of(&chain.graph), &mut Generator::seed_from_u64(0));
-    chain.run(&sites, 6 * TUNING.ancestral_warm_up * p, f64::INFINITY, rng);
+    chain.run(&sites, 8 * TUNING.ancestral_warm_up * p, f64::INFINITY, rng);
     let best = double_arrows(&chain.graph).collect();
     Ok(Outcome {
         best: to_dag(&chain.graph.parents),
