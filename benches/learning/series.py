@@ -246,15 +246,24 @@ def beside_pcmci(options: Options) -> Rows:
 
 
 def _danube(folder: Any) -> Rows:
-    """A pair counts once, at any lag. PCMCI+ gets the logarithms, and as many lags up to 2."""
-    table = mecrs.read_table(folder / "danube-daily.csv.gz", missing="impute", keys=["date"])
+    """A pair counts once, at any lag. PCMCI+ gets the logarithms, and as many lags up to 2.
+
+    The river flows on past the stations that have no daily values.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mecrs.DataWarning)
+        table = mecrs.read_table(folder / "danube-daily.csv.gz", missing="impute", keys=["date"])
     posterior, _ = learned(table, time="date")
     dates = table._parts.places.keys["date"]
     days = np.array(dates.levels, "datetime64[D]")[dates.codes].astype(int)
     values = np.full((np.ptp(days) + 1, len(table.names)), np.nan)
     values[days - days.min()] = np.log(np.transpose(table._columns))
     marks = _by_pcmci(values, min(posterior.lags, 2))
-    truth = World({}, real.arcs_in(folder / "danube.truth.csv", posterior.vertices))
+    stations = (*table.names, *table._parts.left_out)
+    river, p = real.arcs_in(folder / "danube.truth.csv", stations), len(table.names)
+    for empty in range(p, len(stations)):
+        river |= np.outer(river[:, empty], river[empty])
+    truth = World({}, river[:p, :p])
     sides = {
         "mecrs": [posterior.edges(kind).values for kind in ("adjacent", "compelled")],
         "PCMCI+": [(marks != "").any(axis=0), (marks == "-->").any(axis=0)],
