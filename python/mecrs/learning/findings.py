@@ -75,6 +75,12 @@ class DoubleArrows(NamedTuple):
     pairs: Edges
     best: Edges
 
+    def beside(self, found: Findings) -> list[tuple[Edges, Edges]]:
+        """The arcs and the double arrows of each draw."""
+        both = ((found.draw_edges, found.draw_sizes), (self.pairs, self.sizes))
+        arcs, pairs = (np.split(edges, sizes.cumsum(dtype=np.int64)[:-1]) for edges, sizes in both)
+        return list(zip(arcs, pairs, strict=True))
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:

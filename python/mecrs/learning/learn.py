@@ -152,11 +152,10 @@ def learn(
         raise InvalidArgumentError(
             argument("hidden_prior") + " needs " + either("hidden=True", "--hidden")
         )
+    is_default = method == "subsample" or (may_choose and prior_on != "classes")
     if is_auto and earlier:
         score = "flexible" if earlier.settings.score == "flexible" else score
-    elif (is_auto and (method == "subsample" or (may_choose and prior_on != "classes"))) or (
-        is_auto and (named or time or factors)
-    ):
+    elif is_auto and (is_default or named or time or factors):
         score = "flexible"
     is_flexible = isinstance(score, str) and score.lower() == "flexible"
     if method == "auto":
@@ -217,10 +216,7 @@ def _is_auto(factors: object) -> bool:
 
 def _start(run: Run, table: Table | None, *, may_choose: bool) -> Run:
     """With the cautions about `table`, which is the one that was read, if it has cases."""
-    settings, is_arranged = (
-        run.settings,
-        run.settings.time is not None or run.settings.groups is not None,
-    )
+    settings, is_arranged = run.settings, run.settings._is_arranged
     require_room(run)
     told, alike = (
         ([], []) if table is None else cautions(table, settings._score, is_arranged=is_arranged)

@@ -29,7 +29,7 @@ def prepared(
 ) -> tuple[Run, Table | None]:
     """The run, with its lags and its factors, and the groups' means if they call for their own."""
     means = None
-    if settings.time is not None or settings.groups is not None:
+    if settings._is_arranged:
         found = arranged(table, keys, settings.time, settings.groups, settings.lags or None)
         (rows, nuisance, lags), means = found.window, found.means
         data = replace(Data.of(rows), notes=(*table.notes, *found.notes), orders=orders_of(rows))

@@ -138,8 +138,12 @@ class LearningSettings:
         return self.method == "subsample" or self._score._is_robust
 
     @property
+    def _is_arranged(self) -> bool:
+        return self.time is not None or self.groups is not None
+
+    @property
     def _has_nuisance(self) -> bool:
-        return self.factors > 0 or self.time is not None or self.groups is not None
+        return self.factors > 0 or self._is_arranged
 
     @property
     def _score(self) -> Score:

@@ -167,14 +167,13 @@ def _read_double_arrows(arrays: Arrays, found: Findings) -> DoubleArrows:
     sizes = arrays.read("double_sizes", "<u4", *shape)
     pairs = arrays.read("double_pairs", "<u4", int(sizes.sum(dtype=np.uint64)), 2)
     best = arrays.read("double_best", "<u4", None, 2)
-    both = ((found.draw_edges, found.draw_sizes), (pairs, sizes))
-    drawn = zip(*(np.split(it, its.cumsum(dtype=np.int64)[:-1]) for it, its in both), strict=True)
+    double = DoubleArrows(tables[0], tables[1], sizes, pairs, best)
     try:
-        for arcs, doubles in (*drawn, (found.best_edges, best)):
+        for arcs, doubles in (*double.beside(found), (found.best_edges, best)):
             _core.Mag(p, arcs, doubles)
     except _core.Defect:
         raise Damage("it holds a graph that is no MAG on its columns") from None
-    return DoubleArrows(tables[0], tables[1], sizes, pairs, best)
+    return double
 
 
 def _described(kind: str, statistics: Mapping[str, NDArray[Any]]) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class AncestralDraws(Draws):
 
     @cached_property
     def class_numbers(self) -> NDArray[np.uint32]:
-        found = (self._numbers.setdefault(self._key(*it), len(self._numbers)) for it in self.parts)
+        found = (self._numbers[self._key(*it)] for it in self.parts)
         return np.fromiter(found, np.uint32, self.count).reshape(self.findings.draw_sizes.shape)
 
     @cached_property
@@ -62,7 +62,7 @@ class AncestralDraws(Draws):
     @cached_property
     def best(self) -> tuple[Any, int | None]:
         parts = self.findings.best_edges, self.double.best
-        return self._labelled(*parts), self._numbers.get(self._key(*parts)) if self.firsts else None
+        return self._labelled(*parts), self._numbers.get(self._key(*parts))
 
     def class_graph(self, number: int) -> Any:
         return self._labelled(*self.parts[self.firsts[number]])
@@ -70,10 +70,7 @@ class AncestralDraws(Draws):
     @cached_property
     def parts(self) -> list[tuple[Edges, Edges]]:
         """The arcs and the double arrows of each draw."""
-        found, double = self.findings, self.double
-        both = ((found.draw_edges, found.draw_sizes), (double.pairs, double.sizes))
-        arcs, pairs = (np.split(edges, sizes.cumsum(dtype=np.int64)[:-1]) for edges, sizes in both)
-        return list(zip(arcs, pairs, strict=True))
+        return self.double.beside(self.findings)
 
     def graph(self, draw: int, also_set: Sequence[int] = ()) -> _core.Mag:
         """A draw in which each target, and each of `also_set`, has two more parents.
@@ -94,7 +91,9 @@ class AncestralDraws(Draws):
 
     @cached_property
     def _numbers(self) -> dict[bytes, int]:
-        return {}
+        """The number of each distinct graph, in order of appearance."""
+        keys = dict.fromkeys(self._key(*it) for it in self.parts)
+        return {key: number for number, key in enumerate(keys)}
 
     @cached_property
     def _marks(self) -> tuple[Floats, Floats, float]:

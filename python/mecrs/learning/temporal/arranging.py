@@ -33,13 +33,12 @@ _VERY_SHORT = 2
 
 class Arranged(NamedTuple):
     """`idle` are the columns of which the nuisance leaves nothing. `means` has a row for each
-    group, if some columns never change within one: the `fixed` ones."""
+    group, if some columns never change within one."""
 
     window: Window
     unit: str
     worth: float
     idle: tuple[int, ...]
-    fixed: tuple[int, ...]
     means: Table | None
     notes: list[str]
     cautions: list[str]
@@ -61,7 +60,7 @@ def arranged(
     table = taken(table, [(name, at, rows) for at, name in enumerate(table.names)])
     fixed = _fixed(table, nuisance) if groups is not None else ()
     removed = ["each group's own level"] if groups is not None else []
-    means = _means(table, nuisance) if fixed else None
+    means = _means(table, nuisance, fixed) if fixed else None
     if means and (no_mean := [name for name in table.names if name not in means.names]):
         notes.append(
             "Levels in no order have no mean, so no link can show between "
@@ -95,7 +94,7 @@ def arranged(
             f"{inflation:.0f} rows count as one. Logarithms, or amounts per head, may show more."
         )
     cautions += _on_groups(made, numbers, idle) if made.lags and groups is not None else []
-    return Arranged(made, unit, worth, tuple(idle), fixed, means, notes, cautions)
+    return Arranged(made, unit, worth, tuple(idle), means, notes, cautions)
 
 
 def _on_keys(
@@ -139,11 +138,8 @@ def _order(
     if len(rows) < 2:
         lead = "only 1 row" if len(rows) else "no row"
         raise InvalidDataError(f"{lead} has a value of {named or 'any column'}")
-    notes = [
-        f"Left out {counted(lost, 'row')} with a gap in {' or '.join(map(shown, keys))}."
-        for lost in [(~is_known).sum()]
-        if lost
-    ]
+    lost, lacking = table.n_rows - len(rows), " or ".join(map(shown, keys))
+    notes = [f"Left out {counted(lost, 'row')} with a gap in {lacking}."] if lost else []
     numbers = np.zeros(len(rows), np.uint32)
     if groups is not None:
         numbers = numbered(
@@ -215,10 +211,10 @@ def _fixed(table: Table, nuisance: Nuisance) -> tuple[int, ...]:
     return tuple(found)
 
 
-def _means(table: Table, nuisance: Nuisance) -> Table:
+def _means(table: Table, nuisance: Nuisance, fixed: tuple[int, ...]) -> Table:
     """A row for each group: a fixed column's value, and another's mean. Levels in no order have no
     mean, and are left out."""
-    fixed, ordered, levels = _fixed(table, nuisance), set(table.ordered), table.levels
+    ordered, levels = set(table.ordered), table.levels
     count, columns = nuisance.n_groups, {}
     for at, (name, column) in enumerate(zip(table.names, table._columns, strict=True)):
         groups, values = nuisance.groups[seen := ~gaps_in(column)], column[seen]
