@@ -67,6 +67,37 @@ def test_near_the_cap_a_request_runs_or_is_refused_and_never_aborts(request_of_s
     assert outcomes[-1] == "done"
 
 
+EARLIER_THREADS = """
+import resource, sys, threading, mecrs
+used = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmSize" in line)
+allocated, released = threading.Barrier(3), threading.Event()
+def work():
+    held = bytearray(10_000)
+    allocated.wait()
+    released.wait()
+threads = [threading.Thread(target=work, daemon=True) for _ in range(2)]
+for thread in threads:
+    thread.start()
+allocated.wait()
+if sys.argv[1] == "ended":
+    released.set()
+    for thread in threads:
+        thread.join()
+resource.setrlimit(resource.RLIMIT_AS, (1024 * used + 200 * 10**6,) * 2)
+try:
+    mecrs.sample(mecrs.Space(20_000, max_edges=200), 2, chains=2, warmup=10, thin=10)
+    print("done")
+except mecrs.TooLargeError as error:
+    print(error)
+"""
+
+
+@linux_only
+def test_the_address_space_of_threads_that_have_ended_is_used_again():
+    assert run_python(EARLIER_THREADS, "ended").strip() == "done"
+    assert "of address space" in run_python(EARLIER_THREADS, "running")
+
+
 @linux_only
 def test_counting_allows_for_all_its_chains():
     request = "estimate_count(Space(500_000, max_edges=3), effort=0.01)"

@@ -1,7 +1,9 @@
 """Refuses what cannot fit before memory is taken: a failed allocation in Rust ends the process."""
 
 import os
+import re
 import sys
+import threading
 from pathlib import Path
 
 from ..errors import TooLargeError
@@ -15,8 +17,10 @@ MAX_CHAINS = 10_000
 # Requests below this pass unchecked, since asking the system costs more than they do.
 _SMALL = 16 * 2**20
 # The address space of a thread: its stack, and the arena that glibc's malloc reserves for it.
-_THREAD_ADDRESS_SPACE = (8 + 64) * 2**20
+_STACK = 8 * 2**20
+_ARENA = 64 * 2**20
 _STATUS = Path("/proc/self/status")
+_MAPS = Path("/proc/self/maps")
 
 
 def graph_bytes(n_vertices: int, n_edges: int) -> int:
@@ -44,7 +48,7 @@ def require_memory(n_bytes: float, what: str, way_out: str) -> None:
 def threads_that_fit(wanted: int, shared_bytes: int, bytes_each: int) -> int:
     """How many of `wanted` threads have room beside `shared_bytes`. It may be none."""
     room = _address_space_left() - shared_bytes
-    fit = min(wanted, room // (bytes_each + _THREAD_ADDRESS_SPACE))
+    fit = min(wanted, room // (bytes_each + _STACK + _ARENA))
     if shared_bytes + wanted * bytes_each >= _SMALL:
         fit = min(fit, (available_memory() - shared_bytes) // max(bytes_each, 1))
     return max(fit, 0)
@@ -54,10 +58,13 @@ def require_thread(n_bytes: int, what: str, way_out: str) -> None:
     """As `require_memory`, for work that is done on a new thread."""
     require_memory(n_bytes, what, way_out)
     left = _address_space_left()
-    if n_bytes + _THREAD_ADDRESS_SPACE > left:
+    needed = n_bytes + _STACK + _ARENA
+    if needed > left and _has_idle_arena():
+        needed -= _ARENA
+    if needed > left:
         raise TooLargeError(
-            what + f" would need about {format_bytes(n_bytes + _THREAD_ADDRESS_SPACE)} of address "
-            f"space, and the process's limit leaves {format_bytes(left)}; raise it, or " + way_out
+            what + f" would need about {format_bytes(needed)} of address space, "
+            f"and the process's limit leaves {format_bytes(left)}; raise it, or " + way_out
         )
 
 
@@ -88,6 +95,19 @@ def _physical_memory_left() -> int:
         return int(psutil.virtual_memory().available)
     except OSError:  # A sandbox may hide /proc.
         return sys.maxsize
+
+
+def _has_idle_arena() -> bool:
+    """Whether a thread has ended and left its arena, which stays mapped and goes to the next."""
+    try:
+        maps = _MAPS.read_bytes()
+    except OSError:
+        return False
+    # An arena is aligned to its size, and its unused end is mapped with no access.
+    ends = re.findall(rb"^\w+-(\w+) ---p 0+ 00:00 0 *$", maps, re.MULTILINE)
+    arenas = sum(int(end, 16) % _ARENA == 0 for end in ends)
+    # The main thread needs none.
+    return arenas >= threading.active_count()
 
 
 def _address_space_left() -> int:
