@@ -7,13 +7,12 @@ import warnings
 from collections import Counter
 from functools import partial
 from importlib.util import find_spec
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import mecrs
-from mecrs.learning.hidden.draws import AncestralDraws
 from report import Row
 
 from . import real, worlds
@@ -48,14 +47,14 @@ def judged(job: Job, **how: Any) -> Counter[str]:
     world = worlds.draw(*job)
     posterior, _ = learned(world.columns, hidden=True, **how)
     arcs, double, shown = true_marks(world)
-    links, arrows, hidden = (
-        posterior.edges(it).values for it in ("adjacent", "compelled", "confounded")
+    links, arrows, leading, hidden = (
+        posterior.edges(it).values for it in ("adjacent", "compelled", "arc", "confounded")
     )
-    causes = World({}, arcs).tally(links, cast(AncestralDraws, posterior._draws).marks.causal)
+    sure_arcs = World({}, arcs).tally(links, leading)
     said, loaded = np.triu(hidden >= SURE), world.loadings != 0
     return World({}, arcs).tally(links, arrows) + Counter(
-        causes=causes["arrows"],
-        false_causes=causes["false_arrows"],
+        arcs=sure_arcs["arrows"],
+        false_arcs=sure_arcs["false_arrows"],
         hidden=int(said.sum()),
         real=int((said & (double | loaded.T @ loaded)).sum()),
         shown=int(shown.sum()),
@@ -68,7 +67,7 @@ def judged(job: Job, **how: Any) -> Counter[str]:
 
 def described(tally: Counter[str]) -> str:
     return (
-        f"{as_text(tally)}; {tally['false_causes']} of {tally['causes']} sure causes false; "
+        f"{as_text(tally)}; {tally['false_arcs']} of {tally['arcs']} sure arcs false; "
         f"{tally['real']} of {tally['hidden']} sure hidden causes real, with "
         f"{tally['seen']} of the PAGs' {tally['shown']}; {tally['right_factors']} of "
         f"{tally['tables']} with the right number of factors"

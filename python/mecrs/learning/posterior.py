@@ -129,8 +129,8 @@ class Posterior(Handover):
             kind: "arc" (x → y in the DAG), "adjacent" (x → y or y → x), "compelled" (x → y in the
                 class, and so in all its members), "undirected" (x − y in the class), "ancestor"
                 (a directed path from x to y), or "confounded" (x ↔ y, a hidden cause of both).
-                With hidden causes, an arc is "compelled" if no member has it the other way round,
-                and otherwise "undirected".
+                With hidden causes, an arc is "undirected" if a member has it the other way round,
+                or has x ↔ y in its place.
             lag: In time, from x so many steps ago to y now. By default it is at any lag.
         """
         one_of("kind", kind, tuple(KINDS))

@@ -26,13 +26,14 @@ _MOST_MARKED = 600
 class Marks(NamedTuple):
     """The chance of each arc x → y together with what its class says of it.
 
-    The arc is `settled` if no member has y as a cause of x, `causal` if all have x as a cause of y,
-    and `visible` if besides no hidden cause can act on both. `open` is the rest, either way round.
+    The arc is `compelled` if every member has it, and `visible` if besides no hidden cause can act
+    on both. It is `settled` if no member has it the other way round, though one may have x ↔ y.
+    `open` is all that is not compelled, either way round.
     """
 
-    settled: Floats
-    causal: Floats
+    compelled: Floats
     visible: Floats
+    settled: Floats
     open: Floats
 
 
@@ -107,12 +108,12 @@ class AncestralDraws(Draws):
             ends = np.zeros((graph.n_vertices,) * 2, np.uint8)
             low, high, *marks = graph.pag().T
             ends[high, low], ends[low, high] = marks
-            settled, causal = ends[xs, ys] == _ARROWHEAD, ends[ys, xs] == _TAIL
+            settled, compelled = ends[xs, ys] == _ARROWHEAD, ends[ys, xs] == _TAIL
             if known is not None:
-                settled, causal = settled | ~known[0][ys, xs], causal | known[1][xs, ys]
+                settled, compelled = settled | ~known[0][ys, xs], compelled | known[1][xs, ys]
             ends[:] = 0
             ends[tuple(graph.visible_edges().T)] = 1
-            counts[:, xs, ys] += [settled, causal, causal & (ends[xs, ys] > 0), ~settled]
+            counts[:, xs, ys] += [compelled, compelled & (ends[xs, ys] > 0), settled, ~compelled]
         counts[-1] += counts[-1].T.copy()
         return counts
 

@@ -59,7 +59,7 @@ def likely_pairs(draws: AncestralDraws, least: float) -> list[Link]:
 def verdict(draws: AncestralDraws, pair: Link) -> str:
     if pair.open >= AGREEMENT * pair.chance:
         return HIDDEN
-    is_causal = draws.marks.causal[pair.x, pair.y] >= AGREEMENT * pair.chance
+    is_causal = draws.marks.compelled[pair.x, pair.y] >= AGREEMENT * pair.chance
     return CAUSE if is_causal else OPEN
 
 

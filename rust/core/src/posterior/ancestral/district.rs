@@ -48,6 +48,11 @@ impl District {
         (is_ancestral && district.is_maximal(graph)).then_some(district)
     }
 
+    /// The spouses and the ancestors among the members of the one at this place, as one word.
+    pub(super) fn relations(&self, at: usize) -> u32 {
+        self.spouses[at] << MAX_DISTRICT | self.above[at]
+    }
+
     /// In an ancestral graph, an inducing path between two vertices that are apart has only double
     /// arrows, and at least three.
     fn is_maximal(&self, graph: &MixedGraph) -> bool {
