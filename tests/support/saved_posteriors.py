@@ -11,13 +11,17 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
+
 import mecrs
-from learning_helpers import KINDS, columns_for, dense_columns, named
+from learning_helpers import KINDS, columns_for, named
 from release import PROTOCOLS, raised
 from run_helpers import ctrl_c_at
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 
+# What `dense_columns(7)` gave where the files were made. Its last bits differ by processor.
+_DENSE = list(np.load(FIXTURES / "3af45d7" / "dense-columns.npy"))
 _REFINED = {
     "knowledge": mecrs.Knowledge(tiers=[["a"], ["b", "c"]], required=[("a", "b")]),
     "targets": [["c"]] * 10 + [[]] * 30,
@@ -26,7 +30,7 @@ _REFINED = {
 CALLS = {
     "bge-exact": (columns_for("bge", 4), {"score": mecrs.BGe(2.0, 9.0, False), "prior": 0.3}),
     "bge-classes": (columns_for("bge", 4), {"method": "mcmc", "prior_on": "classes"}),
-    "bge-dense": (dense_columns(7), {"method": "mcmc", "precision": 0.02}),
+    "bge-dense": (_DENSE, {"method": "mcmc", "precision": 0.02}),
     "bdeu-exact": (columns_for("bdeu", 4), {"score": mecrs.BDeu(3.0)}),
     "bdeu-mcmc": (columns_for("bdeu", 4), {"method": "mcmc", **_REFINED}),
     "mixed-exact": (columns_for("bge", 4) + columns_for("bdeu", 1), {"method": "exact"}),
