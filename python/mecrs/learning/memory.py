@@ -53,6 +53,7 @@ def _of_subsamples(run: Run, threads: int, edges: float) -> float:
     width = p if run.table is None else flexible_width(run.table)
     groups = 1 + len(set().union(*run.data.experiments))
     each = 8 * width * (min(n, 40 * n**0.5) + groups * min(width, 2 * p)) + _COLUMN_IN_CHAIN * p / 4
+    each += 4 * groups * p**2  # What each pair pays.
     count = _SUBSAMPLES / max(settings.precision or 0.01, 0.005) ** 2
     graphs = count * max(_DRAWS_EACH, settings.chains * settings.draws / 96)
     return 12 * n * p + (threads + 1) * each + graphs * (_KEPT_DRAW + _KEPT_EDGE * edges / 2)

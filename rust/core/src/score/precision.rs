@@ -23,7 +23,10 @@ fn gather<const N: usize>(
 
 #[inline(always)]
 fn subtract<const N: usize>(row: &mut [f64; N], slope: f64, other: &[f64; N]) {
-    (0..N).for_each(|at| row[at] -= slope * other[at]);
+    // A long `for_each` is not inlined, and so loses its caller's wider instructions.
+    for at in 0..N {
+        row[at] -= slope * other[at];
+    }
 }
 
 impl<const N: usize> Precision<N> {

@@ -2,6 +2,8 @@
 //!
 //! It moves one vertex at a time to its best place, as BOSS does (Andrews and others, NeurIPS 2023).
 
+use std::ops::Range;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
@@ -23,12 +25,23 @@ struct Standing<'a> {
     family: Family,
     additions: Additions,
     changes: &'a [Column],
+    /// A bit for each parent and each vertex that it wants, modulo 128.
+    sketch: u128,
 }
 
 impl Standing<'_> {
+    fn wanted(&self) -> impl Iterator<Item = usize> {
+        let gains = self.additions.iter().take_while(|more| more.0 > self.family.score + SLACK);
+        gains.map(|more| more.1).chain(self.changes.iter().copied()).map(usize::from)
+    }
+
     fn wants(&self, u: usize) -> bool {
-        let mut gains = self.additions.iter().take_while(|more| more.0 > self.family.score + SLACK);
-        gains.any(|more| usize::from(more.1) == u) || self.changes.contains(&(u as Column))
+        self.wanted().any(|it| it == u)
+    }
+
+    /// If not, passing u changes nothing for it.
+    fn may_concern(&self, u: usize) -> bool {
+        self.sketch >> (u % 128) & 1 == 1
     }
 }
 
@@ -40,7 +53,7 @@ struct Place {
     /// The range of `OrderSearch::changes` that goes with it.
     changes: (usize, usize),
     /// How many places are as good. One of them is taken at random.
-    ties: f64,
+    ties: usize,
 }
 
 struct OrderSearch<'a, 'b> {
@@ -128,7 +141,9 @@ impl<'b> OrderSearch<'_, 'b> {
 
     fn standing(&mut self, v: usize, family: Family) -> Standing<'b> {
         let (additions, model) = (self.climber.additions(v, &family.set), self.climber.model);
-        Standing { family, additions, changes: model.changes_for(v) }
+        let standing = Standing { family, additions, changes: model.changes_for(v), sketch: 0 };
+        let concerned = family.set.iter().chain(standing.wanted());
+        Standing { sketch: concerned.fold(0, |bits, u| bits | 1 << (u % 128)), ..standing }
     }
 
     /// Moves v to its best place, and returns the gain.
@@ -139,7 +154,7 @@ impl<'b> OrderSearch<'_, 'b> {
             position: from,
             own: self.standings[v].family,
             changes: (0, 0),
-            ties: 1.0,
+            ties: 1,
         };
         self.changes.clear();
         let given = self.order.len() - self.climber.model.n_children;
@@ -163,8 +178,18 @@ impl<'b> OrderSearch<'_, 'b> {
     fn slide(&mut self, v: usize, positions: impl Iterator<Item = usize>, best: &mut Place) {
         let (model, first_change) = (self.climber.model, self.changes.len());
         let (mut own, mut others) = (self.standings[v].clone(), 0.0);
+        // The places since the last that could change anything, which are all as good.
+        let mut alike = 0..0;
         for to in positions {
-            let (u, position) = (self.order[to], &self.position);
+            let u = self.order[to];
+            if !own.may_concern(u) && !self.standings[u].may_concern(v) {
+                let so_far = if alike.is_empty() { to..to } else { alike };
+                alike = so_far.start.min(to)..so_far.end.max(to + 1);
+                continue;
+            }
+            self.offer(v, alike, &own.family, others, first_change, best);
+            alike = to..to + 1;
+            let position = &self.position;
             let (earlier, theirs) = (to < position[v], self.standings[u].family);
             if model.requires(u, v) || model.requires(v, u) {
                 return;
@@ -193,18 +218,32 @@ impl<'b> OrderSearch<'_, 'b> {
             if let Some(family) = moved {
                 own = self.standing(v, family);
             }
+        }
+        self.offer(v, alike, &own.family, others, first_change, best);
+    }
 
-            let gain = own.family.score - self.standings[v].family.score + others;
-            if gain > best.gain + SLACK {
-                (best.gain, best.ties) = (gain, 0.0);
-            }
-            if gain > best.gain - SLACK {
-                best.ties += 1.0;
-                if self.rng.random::<f64>() * best.ties < 1.0 {
-                    (best.position, best.own) = (to, own.family);
-                    best.changes = (first_change, self.changes.len());
-                }
-            }
+    /// Lets these places compete, in which v has its `own` parents and the `others` gain so much.
+    fn offer(
+        &mut self,
+        v: usize,
+        places: Range<usize>,
+        own: &Family,
+        others: f64,
+        first_change: usize,
+        best: &mut Place,
+    ) {
+        let (gain, count) = (own.score - self.standings[v].family.score + others, places.len());
+        if count == 0 || gain <= best.gain - SLACK {
+            return;
+        }
+        if gain > best.gain + SLACK {
+            (best.gain, best.ties) = (gain, 0);
+        }
+        best.ties += count;
+        let drawn = self.rng.random_range(0..best.ties);
+        if drawn < count {
+            (best.position, best.own) = (places.start + drawn, *own);
+            best.changes = (first_change, self.changes.len());
         }
     }
 }

@@ -6,10 +6,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use statrs::function::gamma::digamma;
 
 use super::algebra::{ln_determinant, mean_products};
+use super::conditioned::Conditioned;
 use super::{REFUSED, penalty};
 use crate::Result;
 use crate::score::arrays::UNSOUND;
@@ -22,9 +22,11 @@ const RIDGE: f64 = 1e-8;
 const FEW_ROWS: f64 = 4.0;
 
 pub(super) struct Blocks {
-    pub groups: Vec<Group>,
+    groups: Vec<Group>,
     /// For each pair, the share of the rows in which both are seen. It is empty with no gaps.
-    pub shares: Arc<[f64]>,
+    shares: Arc<[f64]>,
+    /// What each pair pays in each group, row by row.
+    penalties: Vec<Vec<f32>>,
 }
 
 /// What the rows of one group say.
@@ -39,7 +41,6 @@ pub(super) struct Group {
     leverages: Vec<f64>,
     /// Whether each block is a straight part and bends.
     bent: Vec<bool>,
-    ridge: f64,
     /// What every pair pays.
     penalty: f64,
     /// The expectation of ln |R| under independence, by the number of coded columns.
@@ -51,7 +52,7 @@ pub(super) struct Group {
 #[derive(Default)]
 struct Room {
     indices: Vec<usize>,
-    numbers: Vec<f64>,
+    conditioned: Conditioned,
     small: Vec<f64>,
 }
 
@@ -83,9 +84,9 @@ impl Group {
                 expected[k] + digamma((rows - 1.0 - k as f64) / 2.0) - digamma((rows - 1.0) / 2.0),
             );
         }
-        let (penalty, ridge) = (penalty::usual(rows), ridge(rows));
+        let penalty = penalty::usual(rows);
         let usual = [penalty + 0.5; MAX_PARENTS + 1];
-        Self { rows, starts, matrix, leverages, bent, ridge, penalty, expected, usual }
+        Self { rows, starts, matrix, leverages, bent, penalty, expected, usual }
     }
 
     fn width(&self) -> usize {
@@ -108,6 +109,26 @@ fn ridge(rows: f64) -> f64 {
 }
 
 impl Blocks {
+    pub fn new(groups: Vec<Group>, shares: Arc<[f64]>) -> Self {
+        let blocks = Self { groups, shares, penalties: Vec::new() };
+        let table = |group: &Group| {
+            let p = group.leverages.len();
+            let mut table = vec![0.0; p * p];
+            for (u, v) in (0..p).flat_map(|u| (0..u).map(move |v| (u, v))) {
+                let penalty = blocks.penalty(group, u, v) as f32;
+                (table[u * p + v], table[v * p + u]) = (penalty, penalty);
+            }
+            table
+        };
+        Self { penalties: blocks.groups.iter().map(table).collect(), ..blocks }
+    }
+
+    /// What v pays for each other column.
+    fn penalties_of(&self, group: usize, v: usize) -> &[f32] {
+        let p = self.groups[group].leverages.len();
+        &self.penalties[group][v * p..][..p]
+    }
+
     /// A pair also pays what one row could gain for it, so that a coincidence of two rare levels
     /// makes no link.
     #[inline]
@@ -158,10 +179,11 @@ impl Blocks {
             ))
         };
         let groups = (0..count).map(group).collect::<Option<_>>().ok_or(UNSOUND)?;
-        Ok(Self { groups, shares: shares.into() })
+        Ok(Self::new(groups, shares.into()))
     }
 
     fn family(&self, Family { group, child, parents }: Family<'_>, room: &mut Room) -> f64 {
+        let penalties = self.penalties_of(group, child);
         let (group, Room { indices, small, .. }) = (&self.groups[group], room);
         indices.clear();
         indices.extend(group.span(child));
@@ -177,6 +199,9 @@ impl Blocks {
             5..=8 => ln_product(&pivots::<8>(matrix, width, indices, RIDGE)),
             9..=12 => ln_product(&pivots::<12>(matrix, width, indices, RIDGE)),
             13..=16 => ln_product(&pivots::<16>(matrix, width, indices, RIDGE)),
+            17..=20 => ln_product(&pivots::<20>(matrix, width, indices, RIDGE)),
+            21..=24 => ln_product(&pivots::<24>(matrix, width, indices, RIDGE)),
+            25..=32 => ln_product(&pivots::<32>(matrix, width, indices, RIDGE)),
             _ => {
                 indices.rotate_left(own);
                 small.clear();
@@ -186,8 +211,7 @@ impl Blocks {
                 ln_determinant(small, size, size - own, RIDGE)
             }
         };
-        let penalties = parents.iter().map(|&u| self.penalty(group, u.into(), child));
-        group.rows / 2.0 * (expected - ln_left) - penalties.sum::<f64>()
+        group.rows / 2.0 * (expected - ln_left) - paid(penalties, parents)
     }
 }
 
@@ -214,46 +238,44 @@ impl Score for Blocks {
         floor: f64,
         scratch: &mut Scratch,
     ) -> Option<Vec<(Column, f64)>> {
-        let (group, v, room) = (&self.groups[family.group], family.child, scratch.get::<Room>());
-        let now = self.family(family, room);
-        let Room { indices, numbers, small } = room;
+        let Family { group, child: v, parents } = family;
+        let (penalties, group) = (self.penalties_of(group, v), &self.groups[group]);
+        let Room { indices, conditioned, small } = scratch.get();
         indices.clear();
-        family.parents.iter().for_each(|&u| indices.extend(group.span(u.into())));
+        parents.iter().for_each(|&u| indices.extend(group.span(u.into())));
         let (k, own, width) = (indices.len(), group.span(v).len(), group.width());
         indices.extend(group.span(v));
         let Some(expected) = group.expected_fall(k, own) else { return Some(Vec::new()) };
-        numbers.clear();
-        numbers.resize(2 * width, 1.0 + group.ridge);
-        indices.iter().for_each(|i| numbers.extend_from_slice(&group.matrix[i * width..][..width]));
-        let (variances, factors) = numbers.split_at_mut(2 * width);
-        let (without, with) = variances.split_at_mut(width);
-        factorise(indices, k, factors, without, with);
+        let has_blocks = width > penalties.len();
+        let ln_left =
+            conditioned.factorise((&group.matrix, width), (indices, k), has_blocks, RIDGE);
+        let (half, mut found) = (group.rows / 2.0, Vec::with_capacity(64));
+        let now = half * (expected - ln_left) - paid(penalties, parents);
 
-        let (half, mut found) = (group.rows / 2.0, Vec::new());
-        // From ln x ≤ x − 1. It spares most columns the logarithm.
-        let needed = 1.0 + (floor + group.penalty - now) / half;
-        for (j, ends) in group.starts.windows(2).enumerate() {
-            let span = ends[0]..ends[1];
-            let (before, after) = (without[ends[0]], with[ends[0]]);
-            let is_hopeless = ends[1] == ends[0] + 1 && before < needed * after;
-            if is_hopeless || j == v || family.parents.contains(&(j as Column)) {
-                continue;
+        let mut consider = |j: usize| {
+            let span = group.span(j);
+            let Some(more) = group.expected_fall(k + span.len(), own) else { return };
+            let gain = half * (conditioned.fall(span, small) + more - expected);
+            let score = now + gain - f64::from(penalties[j]);
+            if score > floor && j != v && !parents.contains(&(j as Column)) {
+                found.push((j as Column, score));
             }
-            let ratio = before.max(RIDGE) / after.max(RIDGE);
-            let Some(more) = group.expected_fall(k + span.len(), own) else { continue };
-            let mut ln_given = |count: usize| {
-                small.clear();
-                for (a, b) in span.clone().flat_map(|a| span.clone().map(move |b| (a, b))) {
-                    let rows = factors.chunks_exact(width).take(if b <= a { count } else { 0 });
-                    small.push(
-                        group.matrix[a * width + b] - rows.map(|it| it[a] * it[b]).sum::<f64>(),
-                    );
+        };
+        // From ln x ≤ x − 1. It spares most single columns the logarithm.
+        let is_hopeful = |before: f64, after: f64, penalty: f32| {
+            half * before >= (half + floor - now + f64::from(penalty)) * after
+        };
+        let [without, with] = conditioned.variances();
+        if has_blocks {
+            for (j, (ends, &penalty)) in group.starts.windows(2).zip(penalties).enumerate() {
+                if ends[1] > ends[0] + 1 || is_hopeful(without[ends[0]], with[ends[0]], penalty) {
+                    consider(j);
                 }
-                ln_determinant(small, span.len(), 0, RIDGE)
-            };
-            let fall = if span.len() == 1 { ratio.ln() } else { ln_given(k) - ln_given(k + own) };
-            let score = now + half * (fall + more - expected) - self.penalty(group, j, v);
-            found.extend((score > floor).then_some((j as Column, score)));
+            }
+        } else {
+            let columns = without.iter().zip(with).zip(penalties).enumerate();
+            let hopeful = columns.filter(|&(_, ((&x, &y), &penalty))| is_hopeful(x, y, penalty));
+            hopeful.for_each(|(j, _)| consider(j));
         }
         Some(found)
     }
@@ -284,22 +306,6 @@ impl Score for Blocks {
     }
 }
 
-/// Turns the rows of R at these `indices` into those of its Cholesky factor. Each coded column's
-/// variance is conditioned on the first `k` of them in `without`, and on all in `with`.
-#[multiversion(targets("x86_64+avx2"))]
-fn factorise(indices: &[usize], k: usize, rows: &mut [f64], without: &mut [f64], with: &mut [f64]) {
-    let width = with.len();
-    for (a, &i) in indices.iter().enumerate() {
-        if a == k {
-            without.copy_from_slice(with);
-        }
-        let (row, later) = rows[a * width..].split_at_mut(width);
-        let scale = row[i].max(RIDGE).sqrt().recip();
-        row.iter_mut().for_each(|x| *x *= scale);
-        with.iter_mut().zip(&*row).for_each(|(variance, x)| *variance -= x * x);
-        for (other, &j) in later.chunks_exact_mut(width).zip(&indices[a + 1..]) {
-            let slope = row[j];
-            other.iter_mut().zip(&*row).for_each(|(y, x)| *y -= slope * x);
-        }
-    }
+fn paid(penalties: &[f32], parents: &[Column]) -> f64 {
+    parents.iter().map(|&u| f64::from(penalties[usize::from(u)])).sum()
 }

@@ -8,6 +8,7 @@ mod algebra;
 mod bends;
 mod blocks;
 mod coding;
+mod conditioned;
 mod impute;
 mod penalty;
 
@@ -142,7 +143,7 @@ impl Coded {
             ))
         };
         let groups = (0..table.n_groups()).map(group).collect::<Result<_>>()?;
-        Ok(Box::new(Blocks { groups, shares: self.shares.clone() }))
+        Ok(Box::new(Blocks::new(groups, self.shares.clone())))
     }
 }
 
