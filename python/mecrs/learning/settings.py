@@ -39,7 +39,7 @@ WHEN_ABSENT = {
     "seed": 0,
     "version": "0.1.0",
     "hidden": False,
-    "hidden_prior": 0.07,
+    "hidden_prior": 0.12,
     "factors": 0,
     "time": None,
     "groups": None,
