@@ -40,7 +40,7 @@ class Block(NamedTuple):
     bends: Floats
 
     def whole(self) -> Floats:
-        return np.hstack(self)
+        return side_by_side(self)
 
 
 class Spline:
@@ -67,10 +67,21 @@ class Spline:
         """A row for each term, which is the faster layout."""
         if len(knots := self._knots[:, None]) < 3:
             return np.empty((0, len(z)))
-        past = np.maximum(z - knots, 0)
-        past *= past * past if power == 3 else past
-        parts: Floats = (past[:-1] - past[-1]) / (knots[-1] - knots[:-1])
-        return parts[:-1] - parts[-1:]
+        past = z - knots
+        for row in past:
+            np.maximum(row, 0, out=row)
+            row *= row * row if power == 3 else row
+        parts: Floats = past[:-1]
+        parts -= past[-1]
+        parts /= knots[-1] - knots[:-1]
+        parts[:-1] -= parts[-1]
+        return parts[:-1]
+
+
+def side_by_side(parts: Sequence[Floats]) -> Floats:
+    """As `np.hstack`, with each column in one run of memory, which is far quicker to copy."""
+    whole = np.empty((len(parts[0]), sum(part.shape[1] for part in parts)), order="F")
+    return np.concatenate(parts, axis=1, out=whole)
 
 
 def variable_of(table: Table, column: int) -> Variable:
@@ -112,7 +123,7 @@ def whitened(terms: Floats, size: float | None = None) -> Floats:
     """
     squares, directions = np.linalg.eigh(terms.T @ terms)
     kept = squares > _NEGLIGIBLE * (squares.sum() if size is None else size)
-    return np.asarray(terms @ (directions[:, kept] * np.sqrt(len(terms) / squares[kept])))
+    return np.asarray((directions[:, kept] * np.sqrt(len(terms) / squares[kept])).T @ terms.T).T
 
 
 def products(straights: Sequence[Floats], most: int) -> list[Floats]:

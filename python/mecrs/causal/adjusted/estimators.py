@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...estimates.diagnostics import Floats
-from ..coding import Block, Spline, products, spread, standard, whitened
+from ..coding import Block, Spline, products, side_by_side, spread, standard, whitened
 from . import regression
 from .regression import Design
 
@@ -59,7 +59,7 @@ def terms_for(blocks: Sequence[Block], x: Floats, y: Floats) -> Terms:
     n, ends = len(x), np.column_stack([standard(x), standard(y)])
     ranked = sorted(blocks, key=lambda block: -float(np.square(ends.T @ block.whole()).sum()))
     straights = [block.straight for block in ranked]
-    straight = np.hstack([ends[:, :0], *straights])
+    straight = side_by_side([ends[:, :0], *straights])
     widths = np.cumsum([block.bends.shape[1] for block in ranked])
     bent = ranked[: np.searchsorted(widths, min(n // _ROWS_A_BEND, _MOST_BENDS), side="right")]
     groups = [block.bends for block in bent]
@@ -166,7 +166,7 @@ def slope(
         risks = centre + scale * (ends @ coefficients)
         log_ratio = _log_ratio(risks.tolist(), list(scale * (ends @ errors + height)), np.zeros(2))
     points = (spline.at(doses) - origin) / units
-    curve_variances = np.square(points @ np.linalg.qr(errors.T)[1].T).sum(axis=1) + height @ height
+    curve_variances = np.abs((points @ (errors @ errors.T) * points).sum(axis=1)) + height @ height
     effect, variance = wanted @ coefficients, influence @ influence
     if overlap < _LEAST_FREE_VARIANCE:
         # The set fixes x, so all that is known is the scale of an effect.

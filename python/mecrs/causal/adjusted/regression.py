@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...estimates.diagnostics import Floats
+from ..coding import side_by_side
 
 _ROUNDS = 8
 # Penalties count in rows. A free term's is only enough to tell copies apart.
@@ -36,7 +37,7 @@ class Design(NamedTuple):
     @classmethod
     def of(cls, free: Sequence[Floats], groups: Sequence[Floats]) -> Design:
         sizes = [group.shape[1] for group in groups if group.shape[1]]
-        return cls(np.hstack([*free, *groups]), sum(part.shape[1] for part in free), sizes)
+        return cls(side_by_side([*free, *groups]), sum(part.shape[1] for part in free), sizes)
 
     def first_penalties(self, least: float) -> Floats:
         return np.repeat([least, len(self.terms) ** 0.5], [self.free, sum(self.sizes)])

@@ -102,7 +102,9 @@ def offer_of_statistics(path: Path, data: bytes, format: Format, encoding: str |
 def _column(name: str, values: list[Any]) -> Given:
     """All of a column's values have one type, so numbers need no second pass to learn that."""
     first = next((value for value in values if value is not None), None)
-    return np.array(values, np.float64) if type(first) in (int, float) else column_of(name, values)
+    if type(first) in (int, float):
+        return np.fromiter(values, np.float64, len(values))
+    return column_of(name, values)
 
 
 def _catalogue(library: Any, path: Path, meta: Any, offer: Offer) -> dict[str, Any]:
