@@ -109,6 +109,39 @@ def test_the_frames_of_r(read, saved):
         read(saved(rdata.write_rds, [1.5, "a"]))
 
 
+def r_object(values, **attributes):
+    """A vector of numbers, of texts or of other objects, as R serialises it."""
+
+    def text(value):
+        return struct.pack(">ii", 0x40009, len(value)) + value.encode()
+
+    kind, packed = {float: (14, struct.Struct(">d").pack), str: (16, text), bytes: (19, bytes)}[
+        type(values[0])
+    ]
+    data = struct.pack(">ii", kind | 0x300 * bool(attributes), len(values))
+    data += b"".join(map(packed, values))
+    for name, value in attributes.items():
+        data += struct.pack(">ii", 0x402, 1) + text(name) + r_object(value)
+    return data + struct.pack(">i", 254) * bool(attributes)
+
+
+def test_the_dates_and_durations_of_r(read):
+    days, spans = [19_000.0 + day for day in range(40)], NUMBERS["b"].tolist()
+    columns = {
+        "a": r_object(NUMBERS["a"].tolist()),
+        "day": r_object(days, **{"class": ["Date"]}),
+        "at": r_object([86_400 * day + 60 for day in days], **{"class": ["POSIXct", "POSIXt"]}),
+        "span": r_object(spans, units=["mins"], **{"class": ["difftime"]}),
+    }
+    rows = {"class": ["data.frame"], "row.names": [f"r{at}" for at in range(40)]}
+    data = b"X\n" + struct.pack(">iii", 2, 0x40300, 0x20300)
+    data += r_object(list(columns.values()), names=list(columns), **rows)
+    with pytest.warns(DataWarning, match=r"day and at: dates or times.* in discrete=\.$"):
+        assert read(data) == Table(NUMBERS[["a"]].assign(span=pd.to_timedelta(spans, "min")))
+    levels = read(data, discrete=["day", "at"]).levels
+    assert (levels["day"][0], levels["at"][-1]) == ("2022-01-08", "2022-02-16T00:01:00")
+
+
 def test_a_sequence_that_r_stores_in_a_few_bytes(read):
     def symbol(name):
         return struct.pack(">iii", 1, 0x40009, len(name)) + name
