@@ -15,6 +15,8 @@ True
 0.94
 """
 
+import _mecrs_command  # noqa: F401  (It answers Ctrl-C while `python -m mecrs` imports the rest.)
+
 from . import plot, strategies
 from ._core import __version__
 from .causal.checking.check import check

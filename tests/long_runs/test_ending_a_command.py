@@ -4,6 +4,8 @@ import errno
 import json
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +112,20 @@ SCRIPT = "from _mecrs_command import main; sys.exit(main())"
 def test_ctrl_c_during_the_imports_gives_one_line(module, start):
     script = STARTING.format(handler="default_int_handler", module=module, start=start)
     assert finish(start_python(script, "--version")) == (130, "", "mecrs: interrupted\n")
+
+
+@pytest.mark.parametrize(("module", "is_quiet"), [("mecrs", True), ("program", False)])
+def test_ctrl_c_during_the_imports_of_python_dash_m(module, is_quiet, tmp_path):
+    """Another program that imports mecrs keeps its KeyboardInterrupt."""
+    hook = STARTING.format(handler="default_int_handler", module="numpy", start="")
+    (tmp_path / "sitecustomize.py").write_text(hook)
+    (tmp_path / "program").mkdir()
+    (tmp_path / "program" / "__init__.py").write_text("import mecrs")
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    words, env = [sys.executable, "-m", module, "mecrs"], os.environ | {"PYTHONPATH": path}
+    ended = subprocess.run(words, env=env, capture_output=True, text=True)
+    assert (ended.stderr == "mecrs: interrupted\n") == is_quiet
+    assert ("KeyboardInterrupt" in ended.stderr) != is_quiet
 
 
 def test_an_ignored_ctrl_c_stays_ignored_during_the_imports():
