@@ -61,11 +61,12 @@ def test_the_smallest_case_that_shows_a_hidden_cause_shows_it():
 def test_several_hidden_causes_of_one_column_are_found():
     """The best DAG needs many more edges, and lies far from the truth."""
     rng = np.random.default_rng(0)
-    own, hidden, noise = rng.normal(size=(3, 3, 10_000))
+    own, more, hidden, noise = rng.normal(size=(4, 3, 10_000))
     b, c = rng.normal(size=(2, 10_000))
     table = {"b": b, "y": b + hidden.sum(axis=0) + c, "c": c + 0.3 * rng.normal(size=10_000)}
     for at in range(3):
-        table |= {f"a{at}": own[at], f"x{at}": own[at] + hidden[at] + 0.5 * noise[at]}
+        table |= {f"a{at}": own[at], f"d{at}": more[at]}
+        table[f"x{at}"] = own[at] + more[at] + hidden[at] + 0.5 * noise[at]
     found = mecrs.learn(table, hidden=True, **QUICK)
     assert sure(found, "confounded") == {("y", "x0"), ("y", "x1"), ("y", "x2")}
 

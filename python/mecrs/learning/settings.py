@@ -20,7 +20,7 @@ PRIORS_ON = ("dags", "classes")
 DEFAULT_MAX_PARENTS = 12
 DEFAULT_PRECISION = 0.01
 DEFAULT_DRAWS = 1000
-DEFAULT_HIDDEN_PRIOR = 0.12
+DEFAULT_HIDDEN_PRIOR = 0.07
 MOST_FACTORS = 30
 # Those of all the chains together.
 MAX_DRAWS = 10_000_000
@@ -39,7 +39,7 @@ WHEN_ABSENT = {
     "seed": 0,
     "version": "0.1.0",
     "hidden": False,
-    "hidden_prior": 0.12,
+    "hidden_prior": 0.07,
     "factors": 0,
     "time": None,
     "groups": None,

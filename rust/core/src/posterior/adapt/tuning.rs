@@ -142,7 +142,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     subsample_warm_up: 8,
     work_of_pairs: 2e9,
     ancestral_hottest: 0.5,
-    ancestral_warm_up: 20,
+    ancestral_warm_up: 70,
     ancestral_moves: 30,
 };
 

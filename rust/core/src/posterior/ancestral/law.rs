@@ -14,11 +14,13 @@ use crate::score::flexible::REFUSED;
 use crate::score::{Column, MAX_PARENTS, Scorer, Set};
 use crate::{Edge, Evidence};
 
-/// A double arrow is up to this much likelier, in log odds, if arcs could replace it only by
-/// cancelling each other, and all of it if they would cancel so much log likelihood. Chance cancels
-/// weak paths often, and strong ones seldom. Both were chosen by calibration.
-const FOR_CANCELLING: f64 = 3.0;
-const CLEAR: f64 = 60.0;
+/// A double arrow that no arc could replace is this much likelier, in log odds, but never likelier
+/// than an arc for that reason. All three constants were chosen by calibration.
+const NEEDED: f64 = 2.4;
+/// It gains up to this more if arcs could replace it only by cancelling each other, and all of it if
+/// they would cancel so much log likelihood. Chance cancels weak paths often, and strong ones seldom.
+const FOR_CANCELLING: f64 = 2.0;
+const CLEAR: f64 = 80.0;
 /// So many take about 2 MB.
 const MOST_DISTRICTS: usize = 25_000;
 
@@ -41,8 +43,10 @@ pub(crate) struct Law<'a> {
     pub scorer: &'a mut Scorer,
     /// On the rows in which nothing was set, if the experiments call for it.
     observed: Option<(&'a Evidence, Scorer)>,
-    /// The log odds of a double arrow against an arc, and the most that cancelling adds to them.
-    pub(super) log_odds: [f64; 2],
+    /// The log odds of a double arrow against an arc: where an arc would say the same, where none
+    /// would, and what is added if either arc would need another to cancel it. One price for all would either
+    /// drown the arcs or hide the double arrows.
+    pub(super) log_odds: [f64; 3],
     /// The weights of districts that have been met, which a chain meets again and again.
     districts: FxHashMap<u128, Option<f64>>,
 }
@@ -51,7 +55,8 @@ impl<'a> Law<'a> {
     pub fn new(model: &'a Model, scorer: &'a mut Scorer, observed: Option<&'a Evidence>) -> Self {
         let chance = model.assumptions.hidden.unwrap_or(0.5);
         let observed = observed.map(|evidence| (evidence, Scorer::new(evidence, 1 << 22)));
-        let log_odds = [(chance / (1.0 - chance)).ln(), FOR_CANCELLING];
+        let spare = (chance / (1.0 - chance)).ln();
+        let log_odds = [spare, (spare + NEEDED).min(spare.max(0.0)), FOR_CANCELLING];
         Self { model, scorer, observed, log_odds, districts: FxHashMap::default() }
     }
 
@@ -102,11 +107,23 @@ impl<'a> Law<'a> {
         let pairs =
             district.members.iter().flat_map(|x| graph.spouses[x].iter().map(move |y| (x, y)));
         let price = |(x, y): (usize, usize)| {
-            let [usual, for_cancelling] = self.log_odds;
+            let [spare, needed, for_cancelling] = self.log_odds;
+            if self.could_be_arc(graph, x, y) || self.could_be_arc(graph, y, x) {
+                return spare;
+            }
             let cancelled = self.cancelled(graph, x, y).min(self.cancelled(graph, y, x));
-            usual + for_cancelling * (cancelled / CLEAR).min(1.0)
+            needed + for_cancelling * (cancelled / CLEAR).min(1.0)
         };
         Some(heads + pairs.filter(|(x, y)| x < y).map(price).sum::<f64>())
+    }
+
+    /// Whether x → y in place of x ↔ y would say the same, as far as their neighbours tell (Zhang and
+    /// Spirtes, 2005).
+    fn could_be_arc(&self, graph: &MixedGraph, x: usize, y: usize) -> bool {
+        let is_shared = |u: usize| u == y || graph.parents[y].has(u) || graph.spouses[y].has(u);
+        graph.parents[x].is_subset(&graph.parents[y])
+            && graph.spouses[x].iter().all(is_shared)
+            && self.model.allows(x, y)
     }
 
     /// With x → y in place of x ↔ y, the most that one more edge into y would gain by just cancelling

@@ -3,7 +3,6 @@
 //! Where a → x ↔ y is true, the best DAG has x → y and joins a to y as well. The way back leads
 //! over many worse graphs, which the chain seldom crosses.
 
-use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::chain::{AncestralChain, Change};
@@ -11,21 +10,24 @@ use super::graph::Join;
 use crate::Generator;
 use crate::posterior::model::links;
 
+/// A smaller gain is left to the chain. It too often comes from paths that cancel by chance.
+const CLEAR_GAIN: f64 = 3.0;
+
 impl AncestralChain<'_> {
     /// Tries a double arrow in place of each arc. It does not keep the law, so it is for a warm-up.
-    pub fn seek_hidden_causes(&mut self, beta: f64, rng: &mut Generator) {
+    pub fn seek_hidden_causes(&mut self, rng: &mut Generator) {
         let mut arcs = Vec::from_iter(links(&self.graph.parents));
         arcs.shuffle(rng);
         for (y, x) in arcs.into_iter().map(|(y, x)| (usize::from(y), usize::from(x))) {
             if self.graph.parents[y].has(x) && self.graph.joined_to_both(x, y).next().is_some() {
-                self.try_hidden_cause(x, y, rng.random::<f64>().ln() / beta);
+                self.try_hidden_cause(x, y);
             }
         }
     }
 
     /// Puts x ↔ y for x → y, and drops the edges of y that this makes needless. All is undone unless
-    /// it gains more than `floor`.
-    fn try_hidden_cause(&mut self, x: usize, y: usize, floor: f64) {
+    /// the gain is clear.
+    fn try_hidden_cause(&mut self, x: usize, y: usize) {
         // x must not stay an ancestor of y through another parent.
         let is_below = |&u: &usize| u == x || self.graph.is_ancestor(x, u);
         let below = self.graph.parents[y].iter().filter(is_below);
@@ -44,7 +46,7 @@ impl AncestralChain<'_> {
                 gain += heads.find_map(parted).unwrap_or(0.0);
             }
         }
-        if gain <= floor {
+        if gain <= CLEAR_GAIN {
             for changes in undo.iter().rev() {
                 self.attempt(changes, f64::NEG_INFINITY);
             }

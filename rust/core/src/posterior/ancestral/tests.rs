@@ -99,7 +99,7 @@ fn exactly_the_maximal_ancestral_graphs_are_allowed_and_equivalent_ones_score_th
         let (mut classes, mut count) = (FxHashMap::default(), 0);
         for heads in mixed_graphs() {
             let mut law = Law::new(&model, scorer, None);
-            law.log_odds = [0.0; 2];
+            law.log_odds = [0.0; 3];
             let found = MixedGraph::of(P, &heads.links()).and_then(|graph| law.of_graph(&graph));
             assert_eq!(found.is_some(), heads.is_mag());
             if let Some(found) = found {
@@ -163,15 +163,15 @@ fn misfit(model: &Model, beta: f64) -> f64 {
 }
 
 #[test]
-fn the_search_keeps_its_weights_true_and_when_cold_never_loses() {
-    let model = model(numbers(P, 60, 2, 1.0), false, Vec::new(), with_hidden(0.5, Prior::Fair));
+fn the_search_keeps_its_weights_true_and_never_loses() {
+    let model = model(numbers(P, 60, 2, 1.0), false, Vec::new(), with_hidden(0.99, Prior::Fair));
     let (scorer, rng) = (&mut Scorer::new(&model.evidence, 0), &mut Generator::seed_from_u64(1));
     let mut gained = 0;
     for heads in mixed_graphs().filter(|heads| heads.is_mag()) {
         let start = MixedGraph::of(P, &heads.links()).unwrap();
         let mut chain = AncestralChain::new(start, Law::new(&model, scorer, None)).unwrap();
         let before = chain.log_weight();
-        chain.seek_hidden_causes(f64::INFINITY, rng);
+        chain.seek_hidden_causes(rng);
         let (links, after) = (chain.graph.links(), chain.log_weight());
         let afresh = Law::new(&model, scorer, None).of_graph(&MixedGraph::of(P, &links).unwrap());
         assert!((afresh.unwrap() - after).abs() < 1e-8 && after > before - 1e-8);

@@ -31,7 +31,7 @@ pub(super) fn draw(
         AncestralChain::new(graph, Law::new(model, scorer, observed)).ok_or(NOT_ALLOWED)?;
     for stage in (0..STAGES).take_while(|_| !limit.is_raised()) {
         let beta = TUNING.ancestral_hottest.powf(1.0 - stage as f64 / (STAGES - 1) as f64);
-        chain.seek_hidden_causes(beta, rng);
+        chain.seek_hidden_causes(rng);
         chain.run(&Sites::of(&chain.graph), TUNING.ancestral_warm_up * size / STAGES, beta, rng);
     }
     let (sites, mut graphs) = (Sites::of(&chain.graph), Vec::new());
