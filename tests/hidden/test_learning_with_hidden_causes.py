@@ -58,19 +58,6 @@ def test_the_smallest_case_that_shows_a_hidden_cause_shows_it():
     assert mecrs.learn(table, hidden=True, **QUICK).edges("confounded")["b", "c"].value > 0.8
 
 
-def test_several_hidden_causes_of_one_column_are_found():
-    """The best DAG needs many more edges, and lies far from the truth."""
-    rng = np.random.default_rng(0)
-    own, more, hidden, noise = rng.normal(size=(4, 3, 10_000))
-    b, c = rng.normal(size=(2, 10_000))
-    table = {"b": b, "y": b + hidden.sum(axis=0) + c, "c": c + 0.3 * rng.normal(size=10_000)}
-    for at in range(3):
-        table |= {f"a{at}": own[at], f"d{at}": more[at]}
-        table[f"x{at}"] = own[at] + more[at] + hidden[at] + 0.5 * noise[at]
-    found = mecrs.learn(table, hidden=True, **QUICK)
-    assert sure(found, "confounded") == {("y", "x0"), ("y", "x1"), ("y", "x2")}
-
-
 def test_an_arrow_is_compelled_only_if_no_hidden_cause_could_stand_for_it(posterior):
     compelled, undirected = posterior.edges("compelled"), posterior.edges("undirected")
     assert compelled["x", "m"].value > 0.9

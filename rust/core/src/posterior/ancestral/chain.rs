@@ -3,17 +3,13 @@
 
 use rand::RngExt;
 
-use super::district::{District, MAX_DISTRICT};
+use super::district::District;
 use super::graph::{Join, MixedGraph};
 use super::law::Law;
 use crate::Generator;
-use crate::score::Set;
 
 /// Modelled nanoseconds of a move, beside those of its families.
 const MOVE: f64 = 250.0;
-
-/// A pair, and what is to join it.
-pub(super) type Change = (usize, usize, Join);
 
 /// Where moves are tried. It stays as it is while a chain runs, which keeps the moves symmetric.
 pub(crate) struct Sites {
@@ -59,10 +55,10 @@ pub(crate) struct AncestralChain<'a> {
 impl<'a> AncestralChain<'a> {
     /// None if the graph is not allowed.
     pub fn new(mut graph: MixedGraph, law: Law<'a>) -> Option<Self> {
-        let p = graph.parents.len();
+        let all = Vec::from_iter(0..graph.parents.len());
         graph.moved.clear();
-        let mut chain = Self { graph, law, parts: vec![[0.0; 2]; p], renewed: Vec::new() };
-        chain.gain(0..p)?;
+        let mut chain = Self { graph, law, parts: vec![[0.0; 2]; all.len()], renewed: Vec::new() };
+        chain.gain(&all)?;
         chain.keep();
         Some(chain)
     }
@@ -74,6 +70,7 @@ impl<'a> AncestralChain<'a> {
 
     /// So many moves, under the law raised to the power `beta`.
     pub fn run(&mut self, sites: &Sites, moves: usize, beta: f64, rng: &mut Generator) {
+        self.law.scorer.meter.add(MOVE * moves as f64);
         for _ in 0..moves {
             let [x, y, z] = sites.path(rng);
             let mut other = |x: usize, y: usize| {
@@ -83,46 +80,39 @@ impl<'a> AncestralChain<'a> {
             let (along, further, across) = (other(x, y), other(y, z), other(x, z));
             let (kind, floor) = (rng.random_range(0..8), rng.random::<f64>().ln() / beta);
             match kind {
-                _ if x == y => None,
+                _ if x == y => {}
                 _ if kind < 2 || z == x || z == y => self.attempt(&[along], floor),
                 2 => self.attempt(&[across], floor),
                 3..=5 => self.attempt(&[along, across], floor),
                 _ => self.attempt(&[along, further], floor),
-            };
+            }
         }
     }
 
-    /// Makes these changes to distinct pairs if they gain more than `floor`, and returns the gain.
-    pub(super) fn attempt(&mut self, changes: &[Change], floor: f64) -> Option<f64> {
-        self.law.scorer.meter.add(MOVE);
-        let mut before = [(0, 0, Join::Nothing); MAX_DISTRICT];
-        let (before, mut ends) = (before.get_mut(..changes.len())?, Set::EMPTY);
-        for (old, &(x, y, _)) in before.iter_mut().zip(changes) {
-            *old = (x, y, self.graph.join(x, y));
-            ends =
-                [x, y].into_iter().fold(ends, |set, v| if set.has(v) { set } else { set.with(v) });
-        }
+    /// Makes these changes to distinct pairs if they gain more than `floor`.
+    fn attempt<const N: usize>(&mut self, changes: &[(usize, usize, Join); N], floor: f64) {
+        let before = changes.map(|(x, y, _)| (x, y, self.graph.join(x, y)));
         self.graph.moved.clear();
-        let gain =
-            self.change(changes).then(|| self.gain(ends.iter())).flatten().filter(|&it| it > floor);
-        if gain.is_some() {
+        let (x, y, _) = changes[0];
+        let third = changes[N - 1].1;
+        let ends = &[x, y, third][..N + 1];
+        if self.change(changes) && self.gain(ends).is_some_and(|gain| gain > floor) {
             self.keep();
         } else {
-            self.change(before);
+            self.change(&before);
         }
-        gain
     }
 
-    fn change(&mut self, changes: &[Change]) -> bool {
+    fn change(&mut self, changes: &[(usize, usize, Join)]) -> bool {
         changes.iter().for_each(|&(x, y, _)| self.graph.part(x, y));
         changes.iter().all(|&(x, y, join)| self.graph.unite(x, y, join))
     }
 
     /// How much more the graph now weighs, after a change at these distinct vertices.
-    fn gain(&mut self, ends: impl Iterator<Item = usize> + Clone) -> Option<f64> {
+    fn gain(&mut self, ends: &[usize]) -> Option<f64> {
         let Self { graph, law, renewed, parts } = self;
         renewed.clear();
-        for v in ends.clone().chain(graph.moved.iter().copied()) {
+        for &v in ends.iter().chain(&graph.moved) {
             if renewed.iter().any(|it| it.0 == v) {
                 continue;
             }
@@ -134,7 +124,7 @@ impl<'a> AncestralChain<'a> {
                 renewed.extend(district.members.iter().map(|u| (u, 1, std::mem::take(&mut part))));
             }
         }
-        for v in ends {
+        for &v in ends {
             renewed.push((v, 0, law.of_vertex(graph, v)?));
         }
         Some(renewed.iter().map(|&(v, place, part)| part - parts[v][place]).sum())

@@ -68,12 +68,6 @@ impl MixedGraph {
         self.above[v * self.words + u / 64] >> (u % 64) & 1 == 1
     }
 
-    pub fn joined_to_both(&self, x: usize, y: usize) -> impl Iterator<Item = usize> + '_ {
-        let children = self.children[x].iter().map(|&u| usize::from(u));
-        let neighbours = self.parents[x].iter().chain(self.spouses[x].iter()).chain(children);
-        neighbours.filter(move |&u| self.join(u, y) != Join::Nothing)
-    }
-
     pub fn join(&self, x: usize, y: usize) -> Join {
         match () {
             () if self.parents[y].has(x) => Join::Forward,

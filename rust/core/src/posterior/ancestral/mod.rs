@@ -5,7 +5,6 @@ mod chain;
 mod district;
 mod graph;
 mod law;
-mod search;
 
 pub(crate) use self::chain::{AncestralChain, Sites};
 pub(crate) use self::district::District;

@@ -163,24 +163,6 @@ fn misfit(model: &Model, beta: f64) -> f64 {
 }
 
 #[test]
-fn the_search_keeps_its_weights_true_and_never_loses() {
-    let model = model(numbers(P, 60, 2, 1.0), false, Vec::new(), with_hidden(0.99, Prior::Fair));
-    let (scorer, rng) = (&mut Scorer::new(&model.evidence, 0), &mut Generator::seed_from_u64(1));
-    let mut gained = 0;
-    for heads in mixed_graphs().filter(|heads| heads.is_mag()) {
-        let start = MixedGraph::of(P, &heads.links()).unwrap();
-        let mut chain = AncestralChain::new(start, Law::new(&model, scorer, None)).unwrap();
-        let before = chain.log_weight();
-        chain.seek_hidden_causes(rng);
-        let (links, after) = (chain.graph.links(), chain.log_weight());
-        let afresh = Law::new(&model, scorer, None).of_graph(&MixedGraph::of(P, &links).unwrap());
-        assert!((afresh.unwrap() - after).abs() < 1e-8 && after > before - 1e-8);
-        gained += usize::from(after > before + 1e-8);
-    }
-    assert!(gained > 0);
-}
-
-#[test]
 fn the_chain_draws_from_the_law_and_a_warmer_one_does_not() {
     let diffuse = model(numbers(P, 12, 2, 1.0), false, Vec::new(), with_hidden(0.4, Prior::Fair));
     let arc = |x: usize, y: usize| Vec::from_iter((0..P * P).map(|at| at == x * P + y));

@@ -10,8 +10,8 @@ use crate::score::Scorer;
 use crate::score::flexible::REFUSED;
 use crate::{Edge, Error, Evidence, Generator, Result, Stop};
 
-/// The warm-up seeks hidden causes, looks for new sites and cools in so many stages.
-const STAGES: usize = 5;
+/// The warm-up looks for new sites, and cools, in so many stages.
+const STAGES: usize = 10;
 const NOT_ALLOWED: Error = Error::State("a drawn graph is not allowed");
 
 /// So many graphs, or as many as are drawn by the `limit`, from the one DAG of `start`.
@@ -31,7 +31,6 @@ pub(super) fn draw(
         AncestralChain::new(graph, Law::new(model, scorer, observed)).ok_or(NOT_ALLOWED)?;
     for stage in (0..STAGES).take_while(|_| !limit.is_raised()) {
         let beta = TUNING.ancestral_hottest.powf(1.0 - stage as f64 / (STAGES - 1) as f64);
-        chain.seek_hidden_causes(rng);
         chain.run(&Sites::of(&chain.graph), TUNING.ancestral_warm_up * size / STAGES, beta, rng);
     }
     let (sites, mut graphs) = (Sites::of(&chain.graph), Vec::new());
