@@ -64,7 +64,7 @@ def run_and_report(args: argparse.Namespace, make: Callable[[], Posterior]) -> i
     ):
         raise InvalidArgumentError(
             f"--output cannot write {ending} files; use .csv or .tsv for the probabilities, or "
-            f"{', '.join(_GRAPH_ENDINGS)} for the likely graph"
+            f"{', '.join(_GRAPH_ENDINGS)} for the likely graph, or --picture to draw it"
         )
     outputs: dict[str, outcome.Output] = {
         "output": _write_output,
