@@ -15,7 +15,11 @@ True
 0.94
 """
 
-import _mecrs_command  # noqa: F401  (It answers Ctrl-C while `python -m mecrs` imports the rest.)
+import sys as _sys
+
+# This answers Ctrl-C while `python -m mecrs` imports the rest.
+if getattr(_sys, "argv", [])[:1] == ["-m"]:
+    import _mecrs_command  # noqa: F401
 
 from . import plot, strategies
 from ._core import __version__

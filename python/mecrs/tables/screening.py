@@ -14,9 +14,9 @@ SPARSE = "more than half missing"
 _ROW_NUMBERS = "row numbers"
 _IDENTIFIERS = "identifiers or free text"
 _ROW_NAMES = "row names"
-_DATES = "dates or times"
+DATES = "dates or times"
 # A column with such a fault may still say when a row is from, or whose it is.
-KEYS = (_ROW_NUMBERS, _IDENTIFIERS, _ROW_NAMES, _DATES)
+KEYS = (_ROW_NUMBERS, _IDENTIFIERS, _ROW_NAMES, DATES)
 
 _CASE = "sample|subject|patient|participant|respondent|case|record|row|serial|obs|observation"
 _NAMES_AN_ID = re.compile(
@@ -108,7 +108,7 @@ def _fault_of_numbers(name: str, column: Numbers, present: int, ranks: bool) -> 
     if name == "X" and column.low >= 1 and present > 3 and (np.diff(values) > 0).all():
         return _ROW_NUMBERS
     if _NAMES_A_DATE.search(name) and column.low > 10_000:
-        return _DATES
+        return DATES
     is_id = _NAMES_AN_ID.search(name)
     if is_id or heads_rows:
         distinct = len(np.unique(values))
@@ -121,7 +121,7 @@ def _fault_of_levels(name: str, column: Coded, present: int) -> str | None:
     distinct = int(np.count_nonzero(column.counts()))
     some = [str(level) for level in column.levels[:200]]
     if not column.declared and holds_dates(column):
-        return _DATES
+        return DATES
     is_id = _NAMES_AN_ID.search(name)
     if distinct == present and (present > 5 or is_id or _NAMES_ROWS.fullmatch(name)):
         return _IDENTIFIERS

@@ -11,7 +11,7 @@ from ..advice import argument
 from ..errors import InvalidDataError
 from ..graphs.labels import Label, shown
 from . import screening
-from .columns import Coded, Column, Numbers, missing_rows, rows_of, surveyed
+from .columns import Column, Numbers, missing_rows, rows_of, surveyed
 from .draft import Draft
 from .notes import Notes, columns_named, counted, listed, with_counts
 
@@ -116,9 +116,8 @@ class Sieve:
         for fault, names in self.left_out.items():
             useless = fault == screening.EMPTY or fault.startswith("the same")
             sentence = f"Left out {columns_named(names)}: {fault}."
-            # Dates and names are no numbers.
-            has_text = any(isinstance(self.draft.places.keys.get(it), Coded) for it in names)
-            way_back = _WAY_BACK + ("." if has_text else " or " + argument("continuous") + ".")
+            as_number = "" if fault == screening.DATES else " or " + argument("continuous")
+            way_back = _WAY_BACK + as_number + "."
             self.notes.add(sentence if useless else sentence + way_back, warn=True)
 
     def _complete_rows(self, gaps: dict[Label, NDArray[np.bool_]]) -> tuple[NDArray[np.bool_], str]:
